@@ -1,0 +1,4 @@
+version: 1
+summary: source, decoders, fusion, menu and bridges
+include: [common, source, monitoring, decoding, calibration, home, sim_rider, console]
+defaults: {scheme: home, frequencies: "16,18,20,22"}

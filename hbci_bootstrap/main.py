@@ -1,0 +1,50 @@
+"""The `hbci` entry point outside colcon: bring the workspace up to date, then run inside it."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from hbci_bootstrap.build import Build
+from hbci_bootstrap.install import Installation
+from hbci_bootstrap.steps import SetupError, exclusive
+from hbci_bootstrap.workspace import Workspace
+
+EXTRAS = ("devices", "view", "test")
+
+
+def main() -> int:
+    try:
+        return _run(Workspace.locate(), sys.argv[1:])
+    except (SetupError, OSError) as error:
+        print(f"hbci: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\nhbci: set-up was interrupted; the next start takes it up again", file=sys.stderr)
+        return 130
+
+
+def _run(workspace: Workspace, arguments: list[str]) -> int:
+    command, rest = (arguments[0], arguments[1:]) if arguments else ("", [])
+    if command in ("setup", "test") and workspace.requirements is None:
+        raise SetupError(f"`{command}` belongs to a checkout; here, add optional packages with pip")
+    if command == "setup":
+        if unknown := [name for name in rest if name not in EXTRAS]:
+            raise SetupError(f"no package group '{unknown[0]}'; choose from {', '.join(EXTRAS)}")
+        _prepare(workspace, rest)
+        return 0
+    _prepare(workspace, {"test": EXTRAS, "view": ("view",)}.get(command, ()))
+    program = ["-m", "pytest", *rest] if command == "test" else ["-m", "hbci_bringup", *arguments]
+    if command == "test":
+        os.chdir(workspace.sources.parent)
+    return os.execve(workspace.python, [str(workspace.python), *program], workspace.environment())
+
+
+def _prepare(workspace: Workspace, extras: Sequence[str]) -> None:
+    steps: list[Installation | Build] = [Build(workspace)]
+    if workspace.requirements:
+        steps.insert(0, Installation(workspace, workspace.requirements, extras))
+    if all(step.current for step in steps):
+        return
+    with exclusive(workspace.home.with_name(workspace.home.name + ".lock")):
+        for step in steps:
+            step.update()

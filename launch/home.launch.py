@@ -1,0 +1,8 @@
+"""The `home` system, as described in config/systems/home.yaml."""
+
+from hbci_bringup.systems.launching import launch_description
+from launch import LaunchDescription
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description("home")

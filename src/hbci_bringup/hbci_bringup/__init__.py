@@ -1,0 +1,1 @@
+"""Launch files, configuration, the hbci command, evaluation and benchmarks."""

@@ -1,0 +1,1 @@
+"""Benchmarks. Each is one target of `hbci bench`."""

@@ -1,0 +1,1 @@
+"""Turning a system description under `config/` into running nodes."""

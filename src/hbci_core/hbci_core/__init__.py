@@ -1,0 +1,1 @@
+"""Signal chunks, buffers, causal filters, channel names, profiles and the shared node base."""

@@ -1,0 +1,143 @@
+"""The base of every hbci node: checked settings, a clock that cannot jump, and diagnostics."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar, cast
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.timer import Timer
+
+from hbci_core.errors import HbciError, unknown
+from hbci_core.ros import spin, topics
+from hbci_core.settings import Settings
+
+S = TypeVar("S", bound=Settings)
+Extra = TypeVar("Extra", bound=Settings)
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+_ROS_OWN_PARAMETERS = ("use_sim_time", "start_type_description_service", "qos_overrides")
+
+
+@dataclass(frozen=True)
+class Health:
+    level: bytes
+    message: str  # in words that a carer can act on
+    values: dict[str, object]
+
+
+class HbciNode(Node, Generic[S]):
+    """Each field of `settings_type` becomes a read-only parameter; any other parameter is refused."""
+
+    default_name: ClassVar[str]
+    settings_type: ClassVar[type[Settings]] = Settings
+    # True for a node whose plug-in brings settings of its own; it then calls `plugin_settings`.
+    hosts_plugin: ClassVar[bool] = False
+
+    def __init__(self, name: str = "", **options: Any) -> None:
+        Node.__init__(self, name or self.default_name, automatically_declare_parameters_from_overrides=True, **options)
+        self._simulated_time = bool(self.get_parameter("use_sim_time").value)
+        self._timer_clock = self.get_clock() if self._simulated_time else Clock(clock_type=ClockType.STEADY_TIME)
+        self._given = {
+            key: parameter.value
+            for key, parameter in self.get_parameters_by_prefix("").items()
+            if not key.startswith(_ROS_OWN_PARAMETERS)
+        }
+        self.settings = cast(S, self._declare(self.settings_type, last=not self.hosts_plugin))
+        self.health = Health(OK, "running", {})
+        self._diagnostics = self.publisher(topics.DIAGNOSTICS)
+        self.every(1.0, self._publish_health)
+
+    @classmethod
+    def main(cls) -> int:
+        """Run alone in this process, as `ros2 run` and the launch files do."""
+        return spin.run_alone(cls)
+
+    def close(self) -> None:
+        """Override to say or do the last thing before the node ends. Publishing still works here."""
+
+    def plugin_settings(self, settings_type: type[Extra]) -> Extra:
+        return self._declare(settings_type, last=True)
+
+    def now(self) -> float:
+        """Seconds for measuring age. It ignores jumps of the wall clock, and follows `use_sim_time`."""
+        return self.ros_now() if self._simulated_time else time.monotonic()
+
+    def ros_now(self) -> float:
+        """Seconds on the clock that stamps messages."""
+        return float(self.get_clock().now().nanoseconds * 1e-9) if self._simulated_time else time.time()
+
+    def every(self, period: float, callback: Callable[[], None]) -> Timer:
+        return self.create_timer(period, callback, clock=self._timer_clock)
+
+    def publisher(self, topic: topics.Topic) -> Publisher:
+        """Always reliable, which suits both kinds of subscriber."""
+        qos = QoSProfile(depth=topic.qos.depth, durability=topic.qos.durability)
+        return self.create_publisher(topic.type, topic.name, qos)
+
+    def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
+        """Subscribe with the topic's QoS. If a publisher cannot offer that, take what it does offer."""
+        relaxed = False
+
+        def deliver_unless_relaxed(message: Any) -> None:
+            if not relaxed:
+                callback(message)
+
+        def relax(_event: object) -> None:
+            nonlocal relaxed
+            if not relaxed:
+                relaxed = True
+                self.get_logger().info(f"a publisher on {topic.name} offers less than we ask; listening best-effort")
+                lenient = QoSProfile(
+                    depth=topic.qos.depth,
+                    reliability=ReliabilityPolicy.BEST_EFFORT,
+                    durability=DurabilityPolicy.VOLATILE,
+                )
+                self.create_subscription(topic.type, topic.name, callback, lenient)
+
+        events = SubscriptionEventCallbacks(incompatible_qos=relax)
+        self.create_subscription(topic.type, topic.name, deliver_unless_relaxed, topic.qos, event_callbacks=events)
+
+    def report(self, level: bytes, message: str, **values: object) -> None:
+        """Set how the node is. It goes out every second, and at once when the level changes."""
+        previous, self.health = self.health, Health(level, message, values)
+        if level != previous.level:
+            self._publish_health()
+        if level == ERROR and (previous.level, previous.message) != (level, message):
+            self.get_logger().error(message, throttle_duration_sec=1.0)
+
+    def _publish_health(self) -> None:
+        status = DiagnosticStatus(
+            level=self.health.level,
+            name=self.get_fully_qualified_name().lstrip("/"),
+            message=self.health.message,
+            hardware_id="hbci",
+            values=[KeyValue(key=key, value=str(value)) for key, value in self.health.values.items()],
+        )
+        array = DiagnosticArray(status=[status])
+        array.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(array)
+
+    def _declare(self, settings_type: type[Extra], last: bool) -> Extra:
+        mine = {key: value for key, value in self._given.items() if key.partition(".")[0] in settings_type.names()}
+        self._given = {key: value for key, value in self._given.items() if key not in mine}
+        try:
+            if last and self._given:
+                known = dict.fromkeys([*self.settings_type.names(), *settings_type.names()])
+                raise unknown("setting", next(iter(self._given)), known)
+            settings = settings_type.from_mapping(mine)
+        except HbciError as error:
+            raise HbciError(f"{self.get_name()}: {error}") from None
+        for key in mine:
+            self.undeclare_parameter(key)
+        for key, value, doc in settings.flat():
+            descriptor = ParameterDescriptor(description=doc, read_only=True, dynamic_typing=True)
+            shown = (list(value) or "") if isinstance(value, tuple) else value
+            self.declare_parameter(key, shown, descriptor, ignore_override=True)
+        return settings

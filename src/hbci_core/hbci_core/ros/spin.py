@@ -1,0 +1,79 @@
+"""Running nodes in a process, and ending them so that their last message still goes out."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from hbci_core.errors import HbciError, one_line
+
+if TYPE_CHECKING:
+    from hbci_core.ros.node import HbciNode
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_FLUSH_SECONDS = 0.1
+
+
+class Finished(Exception):
+    """Raised in a callback when a node's work is done, to end the whole system with success."""
+
+
+def make_executor(context: Any = None) -> Executor:
+    """The events executor takes half the CPU of the default one; early Jazzy releases lack it."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor(context=context)
+    return EventsExecutor(context=context)
+
+
+def run_nodes(
+    makers: Iterable[Callable[[], "HbciNode[Any]"]],
+    on_ready: Callable[[], None] = lambda: None,
+    ros_arguments: list[str] | None = None,
+) -> None:
+    """Make the nodes and spin them until a stop signal or `Finished`. `close` runs however it ends."""
+    stops: list[int] = []
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda received, _frame: stops.append(received))
+    # rclpy's own handlers would shut the context down before a last zero command could be sent.
+    rclpy.init(args=ros_arguments, signal_handler_options=SignalHandlerOptions.NO)
+
+    def end_if_asked() -> None:
+        if stops:
+            raise Finished
+
+    executor = make_executor()
+    with ExitStack() as cleanup:
+        cleanup.callback(rclpy.try_shutdown)
+        cleanup.callback(executor.shutdown)
+        cleanup.callback(time.sleep, _FLUSH_SECONDS)
+        nodes = []
+        for make in makers:
+            nodes.append(make())
+            cleanup.callback(nodes[-1].close)
+        for node in nodes:
+            executor.add_node(node)
+        # On the steady clock, so that a paused simulation can still be stopped.
+        steady = rclpy.clock.Clock(clock_type=rclpy.clock.ClockType.STEADY_TIME)
+        nodes[0].create_timer(0.1, end_if_asked, clock=steady)
+        try:
+            on_ready()
+            executor.spin()
+        except Finished:
+            return
+
+
+def run_alone(make: Callable[[], "HbciNode[Any]"]) -> int:
+    try:
+        run_nodes([make])
+    except HbciError as error:
+        print(f"hbci: {one_line(error)}", file=sys.stderr)
+        return 1
+    return 0

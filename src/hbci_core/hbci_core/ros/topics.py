@@ -1,0 +1,56 @@
+"""The topics and services that join the packages, with their types and quality of service."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Imu, LaserScan
+from std_msgs.msg import Bool, Empty
+
+from hbci_interfaces import msg
+
+# Deep enough that a busy subscriber, or a fast replay, loses nothing.
+STREAM = QoSProfile(depth=1000)
+RELIABLE = QoSProfile(depth=20)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    type: Any
+    qos: QoSProfile
+
+    def named(self, name: str) -> "Topic":
+        return replace(self, name=name)
+
+
+EEG = Topic("hbci/eeg", msg.Biosignal, STREAM)
+EMG = Topic("hbci/emg", msg.Biosignal, STREAM)
+SIGNALS = {"eeg": EEG, "emg": EMG}
+GYRO = Topic("hbci/gyro", Imu, SENSOR)
+GAZE = Topic("hbci/gaze", msg.Gaze, RELIABLE)
+QUALITY = Topic("hbci/quality", msg.SignalQuality, RELIABLE)
+PROBABILITIES = Topic("hbci/probabilities", msg.ClassProbabilities, STREAM)
+INTENT = Topic("hbci/intent", msg.Intent, RELIABLE)
+MODE = Topic("hbci/mode", msg.Mode, LATCHED)
+CUE = Topic("hbci/cue", msg.Cue, LATCHED)
+MENU = Topic("hbci/menu", msg.Menu, LATCHED)
+GUARD = Topic("hbci/guard", msg.GuardState, RELIABLE)
+EMERGENCY_STOP = Topic("hbci/emergency_stop", Bool, RELIABLE)
+CONSOLE_PULSE = Topic("hbci/console/pulse", Empty, SENSOR)
+SIM_ACTION = Topic("hbci/sim/action", msg.SimAction, RELIABLE)
+SCAN = Topic("scan", LaserScan, SENSOR)
+ODOM = Topic("odom", Odometry, SENSOR)
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE)
+
+SET_MODE = "hbci/set_mode"  # hbci_interfaces/SetMode
+CALIBRATE = "hbci/calibrate"  # hbci_interfaces/Calibrate
+RECORD = "hbci/record"  # std_srvs/SetBool
+RESET_EMERGENCY_STOP = "hbci/reset_emergency_stop"  # std_srvs/Trigger
+
+# Seconds after its stamp for which an intent may be acted on.
+INTENT_LIFETIME = 1.0

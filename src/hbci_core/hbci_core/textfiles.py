@@ -1,0 +1,110 @@
+"""Reading text and YAML files as people really save them, and writing files whole or not at all."""
+
+import codecs
+import os
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hbci_core.errors import HbciError, one_line
+
+MAX_YAML_BYTES = 1_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(start: bytes) -> str:
+    """The encoding that a file's first bytes show; UTF-8 if they show none."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if len(start) >= 2 and (start[0] == 0) != (start[1] == 0):
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(max_bytes + 1)
+    except OSError as error:
+        raise HbciError(f"cannot read {path}: {error.strerror}") from None
+    if len(content) > max_bytes:
+        raise HbciError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB")
+    try:
+        return content.decode(detect_encoding(content))
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise HbciError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML in which `on`, `off`, `yes` and `no` stay words, and a repeated key is an error."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+_RETYPED = ("tag:yaml.org,2002:bool", "tag:yaml.org,2002:int", "tag:yaml.org,2002:timestamp")
+_Loader.yaml_implicit_resolvers = {
+    first: [(tag, pattern) for tag, pattern in resolvers if tag not in _RETYPED]
+    for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+_Loader.add_implicit_resolver(_RETYPED[0], re.compile(r"^(?:true|false)$", re.IGNORECASE), list("tTfF"))
+# Decimal and hexadecimal only: YAML 1.1 would read 010 as eight and 1:30 as ninety.
+_Loader.add_implicit_resolver(_RETYPED[1], re.compile(r"^[-+]?(?:0|[1-9]\d*|0x[\da-fA-F]+)$"), list("-+0123456789"))
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """A YAML file whose top level is a mapping. An empty file is an empty mapping."""
+    try:
+        content = yaml.load(read_text(path, MAX_YAML_BYTES), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise HbciError(f"{path}, line {line}: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        raise HbciError(f"{path} is not YAML: {one_line(error)}") from None
+    if content is not None and not isinstance(content, dict):
+        raise HbciError(f"{path} must hold `name: value` lines, not a list or a single value")
+    return {str(key): value for key, value in (content or {}).items()}
+
+
+def read_versioned_yaml(path: Path, version: int) -> dict[str, Any]:
+    """One of our YAML formats, less its `version` key. A file that names no version is version 1."""
+    content = read_yaml(path)
+    check_version(path, content.pop("version", 1), version)
+    return content
+
+
+def check_version(path: Path, found: object, newest: int) -> None:
+    if str(found) not in [str(known) for known in range(1, newest + 1)]:
+        raise HbciError(f"{path} is format version {found}, and this hbci reads up to version {newest}")
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """After a crash or a full disk, `path` holds either all of the old text or all of the new."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".hbci-") as folder:
+            draft = Path(folder, path.name)
+            with draft.open("w", encoding="utf-8") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+    except OSError as error:
+        raise HbciError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""One signal in, class probabilities out, and their training."""

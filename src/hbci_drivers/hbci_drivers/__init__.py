@@ -1,0 +1,1 @@
+"""Devices and files in, the LED stimulator out, and recording."""

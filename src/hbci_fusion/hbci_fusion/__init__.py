@@ -1,0 +1,1 @@
+"""Evidence, fusion rules and modes; the lifecycle node that publishes intents."""

@@ -1,0 +1,87 @@
+"""Telling a switch's gestures apart by their timing."""
+
+from dataclasses import dataclass
+
+from hbci_core.errors import HbciError
+from hbci_core.evidence import Estimate
+from hbci_core.settings import Settings, setting
+
+COUNTED = ("single", "double", "triple")
+HELD = "held"
+TIMED = ("short", "medium", "long")
+GESTURES = (*COUNTED, HELD, *TIMED)
+
+
+@dataclass(frozen=True)
+class GestureTiming(Settings):
+    pause: float = setting(0.9, "seconds of quiet that end a group of bursts", above=0)
+    quiet_before: float = setting(1.5, "seconds of quiet before a group counts, so that chewing does not", least=0)
+    held: float = setting(1.5, "seconds after which a burst is `held`", above=0)
+    short: float = setting(1.5, "least seconds of a `short` closure, as the decoder sees it", above=0)
+    medium: float = setting(4.5, "least seconds of a `medium` closure", above=0)
+    long: float = setting(7.5, "least seconds of a `long` closure", above=0)
+    longest: float = setting(15.0, "a longer closure is a doze, and means nothing", above=0)
+
+    def check(self) -> None:
+        if not self.short < self.medium < self.long < self.longest:
+            raise HbciError("short, medium, long and longest must rise in that order")
+
+
+@dataclass(frozen=True)
+class Gesture:
+    time: float  # when it was recognised
+    name: str
+    duration: float  # from its first onset to its last release
+
+
+class GestureReader:
+    """Follows a switch decoder, whose labels other than idle all mean "pressed".
+
+    With `timed`, one press is short, medium or long by its length, as for closed eyes. Otherwise a group of one to
+    three brief presses with quiet on both sides is single, double or triple, and one long press is held. A longer
+    run, as in chewing, is no gesture. Nor is anything during which the signal was unusable.
+    """
+
+    def __init__(self, timing: GestureTiming, timed: bool) -> None:
+        self._timing = timing
+        self._timed = timed
+        self.pressed = False
+        self._onsets: list[float] = []
+        self._release = float("-inf")
+        self._void = False
+        self._time = float("-inf")
+
+    def update(self, estimate: Estimate) -> Gesture | None:
+        time, pressed, was_pressed = estimate.time, estimate.detected() is not None, self.pressed
+        if not 0 <= time - self._time < self._timing.pause:  # the stream began, broke off or restarted
+            self._onsets, self._release, was_pressed = [], float("-inf"), False
+        self._time, self.pressed = time, pressed
+        if pressed and not was_pressed:
+            if not self._onsets:
+                self._void = not self._timed and time - self._release < self._timing.quiet_before
+            self._onsets = [*self._onsets[: len(COUNTED)], time]
+        elif was_pressed and not pressed:
+            self._release = time
+        if not self._onsets:
+            return None
+        self._void |= estimate.reliability <= 0
+        return self._while_pressed(time) if pressed else self._after_release(time)
+
+    def _while_pressed(self, time: float) -> Gesture | None:
+        length = time - self._onsets[-1]
+        if self._timed or self._void or length < self._timing.held:
+            return None
+        self._void = True  # its release means nothing more
+        return Gesture(time, HELD, length) if len(self._onsets) == 1 else None
+
+    def _after_release(self, time: float) -> Gesture | None:
+        if not self._timed and time - self._release < self._timing.pause:
+            return None
+        count, length = len(self._onsets), self._release - self._onsets[0]
+        self._onsets = []
+        if self._void or count > len(COUNTED):
+            return None
+        if not self._timed:
+            return Gesture(time, COUNTED[count - 1], length)
+        reached = [name for name in TIMED if length >= getattr(self._timing, name)]
+        return Gesture(time, reached[-1], length) if reached and length <= self._timing.longest else None

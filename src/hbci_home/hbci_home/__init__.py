@@ -1,0 +1,1 @@
+"""The home menu, gaze selection and bridges to real devices."""

@@ -1,0 +1,1 @@
+"""A simulated rider, chair, rooms and devices."""

@@ -1,0 +1,1 @@
+"""The rider's and carer's screen, the rqt plugin and RViz displays."""

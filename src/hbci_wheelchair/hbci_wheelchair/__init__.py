@@ -1,0 +1,1 @@
+"""Shared control, the collision guard and motor controllers."""
