@@ -1,0 +1,27 @@
+"""One reader for every kind of recording."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from hbci_core.errors import HbciError
+from hbci_core.recording import Recording
+from hbci_drivers.files.mne_formats import read_mne
+from hbci_drivers.files.options import FileOptions, add_file_options, file_options
+
+__all__ = ["FileOptions", "add_file_options", "file_options", "read_recording", "read_streams"]
+
+
+def read_streams(path: Path | str, options: FileOptions | None = None) -> dict[str, Recording]:
+    """Whichever of `eeg`, `emg` (volts) and `gyro` (x, y, z in rad/s) the file holds, on one time axis."""
+    return read_mne(Path(path))
+
+
+def read_recording(
+    path: Path | str, options: FileOptions | None = None, prefer: Sequence[str] = ("eeg", "emg")
+) -> Recording:
+    """The file's biosignal. Of a file with both EEG and EMG, the one that comes first in `prefer`."""
+    streams = read_streams(path, options)
+    for signal in (*prefer, "eeg", "emg"):
+        if signal in streams:
+            return streams[signal]
+    raise HbciError(f"{path} holds no EEG or EMG, only a gyro")
