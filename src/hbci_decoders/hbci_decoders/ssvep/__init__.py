@@ -1,0 +1,1 @@
+"""Which flickering target the rider looks at, if any."""
