@@ -37,6 +37,7 @@ class Decoder(ABC, Generic[S]):
     signals: ClassVar[tuple[str, ...]] = ("eeg",)  # the topics it can work from, best first
     needs_model: ClassVar[bool] = False
     muted_by_head_motion: ClassVar[bool] = True
+    switch: ClassVar[Literal["", "counted", "timed"]] = ""  # for a switch: what tells its gestures apart
     step_seconds: float = 0.2
     labels: tuple[str, ...]  # without idle; set by `prepare`
 
@@ -86,6 +87,10 @@ class Decoder(ABC, Generic[S]):
     def train(cls, recordings: Sequence[Recording], settings: Any, previous: Model | None = None) -> Model:
         """Learn from recordings whose events carry class labels, `idle` among them. `previous` is a model to adapt."""
         raise HbciError(f"{cls.name} has nothing to calibrate")
+
+    def advice(self) -> str:
+        """What the rider or carer should be told about the signal so far, if anything."""
+        return ""
 
     def process(self, chunk: Chunk) -> list[Estimate]:
         """An estimate for each step that this chunk completes."""
