@@ -9,8 +9,8 @@
 
   <exec_depend>hbci_core</exec_depend>
   <exec_depend>hbci_interfaces</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <test_depend>lifecycle_msgs</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>
