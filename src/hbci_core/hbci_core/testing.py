@@ -117,7 +117,7 @@ class Graph:
         self.wait_for(lambda: publisher.get_subscription_count() >= subscribers, f"a subscriber on {topic.name}")
         return publisher
 
-    def call(self, service_type: Any, name: str, **fields: Any) -> Any:
+    def call(self, service_type: Any, name: str, /, **fields: Any) -> Any:
         client = self.probe.create_client(service_type, name)
         self.wait_for(client.service_is_ready, f"the service {name}")
         self.spin(0.1)  # the server must also have found us, or its answer is lost
