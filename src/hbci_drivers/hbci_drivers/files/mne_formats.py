@@ -15,7 +15,9 @@ def read_mne(path: Path) -> dict[str, Recording]:
     picks = [index for index, kind in enumerate(raw.get_channel_types()) if kind != "stim"]
     picks = [index for index in picks if not raw.ch_names[index].startswith("ECG")]
     spec = SignalSpec(rate, tuple(raw.ch_names[index].strip(" .").removeprefix("EEG ") for index in picks))
-    events = [Event(float(n["onset"] - raw.first_time), float(n["duration"]), n["description"]) for n in raw.annotations]
+    events = [
+        Event(float(n["onset"] - raw.first_time), float(n["duration"]), n["description"]) for n in raw.annotations
+    ]
     beside = path.with_name(path.stem.removesuffix("_raw") + "-eve.fif")
     if beside.is_file():
         rows = mne.read_events(beside, verbose="error")

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hbci_core.settings import Settings, setting
-
-MAX_SAMPLE_RATE = 100_000.0
+from hbci_drivers.files.contents import MAX_SAMPLE_RATE
 
 
 @dataclass(frozen=True)

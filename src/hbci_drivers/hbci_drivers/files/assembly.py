@@ -1,0 +1,87 @@
+"""Sorting a file's columns into the EEG, EMG and gyro streams, in SI units."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from hbci_core.errors import HbciError
+from hbci_core.recording import Event, Recording
+from hbci_core.signals import Array, Chunk, SignalSpec
+from hbci_drivers.files.columns import BIOSIGNALS, RADIANS, VOLTS, Column, distinct, having
+from hbci_drivers.files.contents import GYRO_AXES, MAX_SAMPLE_RATE, Contents, check_channel_count
+from hbci_drivers.files.options import FileOptions
+from hbci_drivers.files.timeline import Timeline
+
+_UNIT_NAMES = {"v": "volts", "mv": "millivolts", "uv": "microvolts"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Columns that share one sample clock."""
+
+    name: str
+    columns: Sequence[Column]
+    rate: float
+    timeline: Timeline
+    pieces: Callable[[Sequence[int]], Iterable[Array]]  # the rows of those columns, in the file's units
+    events: Sequence[Event] = ()
+    first_sample: int = 0  # above 0 if another of the file's streams began earlier
+
+
+def add_streams(contents: Contents, source: Source, options: FileOptions, head: Array) -> None:
+    """`head` is the first rows of every column. A signal that `contents` has already is left out."""
+    if source.rate > MAX_SAMPLE_RATE:
+        raise HbciError(f"its sample rate is {source.rate:g} Hz, and the limit is {MAX_SAMPLE_RATE:g}")
+    taken: list[int] = []
+    for signal in (*BIOSIGNALS, "gyro"):
+        indices = having(source.columns, signal)
+        columns = [source.columns[index] for index in indices]
+        if not indices or signal in contents.streams:
+            continue
+        check_channel_count(len(indices))
+        if signal != "gyro":
+            names = distinct(column.name for column in columns)
+            scales = _volts(columns, head[:, indices], options, contents)
+        elif len(columns) == len(GYRO_AXES) and all(column.unit in RADIANS for column in columns):
+            names, scales = GYRO_AXES, [RADIANS[column.unit] for column in columns]
+        else:
+            continue
+        spec = SignalSpec(source.rate, names)
+        count = source.first_sample + source.timeline.sample_count
+        events = tuple(sorted(source.events, key=lambda event: event.onset))
+        contents.streams[signal] = Recording(
+            source.name, spec, count, partial(_read, source, spec, indices, scales), events
+        )
+        taken += indices
+    contents.ignored += [
+        column.name for index, column in enumerate(source.columns) if index not in taken and column.name
+    ]
+    if taken:
+        contents.note_loss(source.timeline.lost_samples, source.rate)
+    if taken and source.timeline.clock_jumps:
+        contents.warn("its clock jumps by more than an hour; each such jump is shortened to a gap of one second")
+
+
+def _read(source: Source, spec: SignalSpec, indices: list[int], scales: list[float]) -> Iterator[Chunk]:
+    for chunk in source.timeline.chunks(spec, (piece * scales for piece in source.pieces(indices))):
+        yield Chunk(spec, source.first_sample + chunk.first_sample, chunk.data)
+
+
+def _volts(columns: list[Column], head: Array, options: FileOptions, contents: Contents) -> list[float]:
+    if options.unit != "auto":
+        return [VOLTS[options.unit]] * len(columns)
+    unstated = [index for index, column in enumerate(columns) if column.unit not in VOLTS]
+    guess = _likely_unit(head[:, unstated])
+    if unstated:
+        contents.warn(f"it states no unit, and its numbers look like {_UNIT_NAMES[guess]}; if not, give --unit")
+    return [VOLTS.get(column.unit, VOLTS[guess]) for column in columns]
+
+
+def _likely_unit(values: Array) -> str:
+    """The unit in which the signal's spread is between 2 µV and 2 mV."""
+    columns = (column[np.isfinite(column)] for column in values.T)
+    spreads = [spread for column in columns if len(column) and (spread := np.std(column)) > 0]
+    spread = np.median(spreads) if spreads else np.inf
+    return "v" if spread < 2e-3 else "mv" if spread < 2 else "uv"

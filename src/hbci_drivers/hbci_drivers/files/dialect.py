@@ -1,0 +1,184 @@
+"""Working out from its first lines how a text table is written."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from hbci_core.errors import HbciError
+from hbci_core.textfiles import detect_encoding
+from hbci_drivers.files.columns import known_unit
+from hbci_drivers.files.contents import Contents
+
+MAX_LINE_CHARACTERS = 8_000_000
+COMMENT_MARKS = ("#", "%", "//")
+TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
+MISSING = ("", "na", "n/a", "nan", "#n/a", "null", "none", "-")
+
+_SNIFFED_LINES = 400
+_SNIFFED_CHARACTERS = 500_000
+_DELIMITERS = (";", "\t", ",", "|", " ")
+_NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?|[-+]?(?:inf|nan)", re.IGNORECASE)
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+")
+_GROUPED_WITH_DECIMALS = re.compile(r"-?\d{1,3}(?:(?:[ ,'\xa0\u202f]\d{3})+\.|(?:[ .'\xa0\u202f]\d{3})+,)\d+")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    encoding: str
+    delimiter: str  # " " stands for any run of blanks
+    first_line: int  # of the data, counted from 1
+    preamble: tuple[str, ...]  # the lines above the data
+    titles: tuple[str, ...]  # empty for a table with no header
+    kinds: tuple[str, ...]  # for each column: number, time, text or empty
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if '"' not in line:
+        return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
+    try:
+        return [
+            cell.strip() for cell in next(csv.reader([line.strip("\r\n ")], delimiter=delimiter, skipinitialspace=True))
+        ]
+    except csv.Error:
+        return [line]
+
+
+def numbered_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
+    with path.open(encoding=encoding, errors="replace") as file:
+        for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_CHARACTERS), ""), 1):
+            if len(line) == MAX_LINE_CHARACTERS:
+                raise HbciError(f"line {number} is longer than the limit of {MAX_LINE_CHARACTERS:,} characters")
+            yield number, line
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t\n,;|"\0\x1a\xa0\ufeff')
+
+
+def sniff(path: Path, contents: Contents) -> Dialect:
+    encoding = _encoding(path, contents)
+    lines = _first_lines(path, encoding)
+    body = [line for _, line in lines if not line.lstrip(' "').startswith(COMMENT_MARKS)]
+    if len(body) > 2 and not body[-1].endswith("\n"):
+        body.pop()  # it may be cut short
+    typical = body[len(body) // 2 :]
+    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(typical, candidate)) if body else ","
+    if delimiter == "," and _is_one_column(body):
+        delimiter = ";"
+    rows = [split(line, delimiter) for line in typical]
+    kinds = _kinds(rows)
+    start = next((at for at, (_, line) in enumerate(lines) if _is_data(split(line, delimiter), kinds)), None)
+    if start is None:
+        raise HbciError("it holds no rows of numbers; `hbci info --help` lists the formats that can be read")
+    _refuse_grouping(lines[start:], delimiter)
+    if len(kinds) > 3 and split(lines[start][1], delimiter) == [str(count) for count in range(len(kinds))]:
+        start = min(start + 1, len(lines) - 1)  # pandas numbers the columns of a table that has no names
+    preamble = tuple(line.strip("\n\ufeff") for _, line in lines[:start])
+    return Dialect(encoding, delimiter, lines[start][0], preamble, _titles(preamble, delimiter, kinds, contents), kinds)
+
+
+def _encoding(path: Path, contents: Contents) -> str:
+    with path.open("rb") as file:
+        start = file.read(65536)
+    encoding = detect_encoding(start)
+    if "\0" in start[:1024].decode(encoding, "replace").rstrip("\0"):
+        raise HbciError("it is neither text nor a known kind of recording; `hbci info --help` lists those")
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(start)
+    except UnicodeDecodeError:
+        contents.warn("it is not UTF-8 and is read as Windows-1252; if names look wrong, save it as UTF-8")
+        return "cp1252"
+    return encoding
+
+
+def _first_lines(path: Path, encoding: str) -> list[tuple[int, str]]:
+    lines: list[tuple[int, str]] = []
+    size = 0
+    for number, line in islice(numbered_lines(path, encoding), 10 * _SNIFFED_LINES):
+        if not is_blank(line):
+            lines.append((number, line))
+            size += len(line)
+        if len(lines) == _SNIFFED_LINES or (size > _SNIFFED_CHARACTERS and len(lines) > 1):
+            break
+    return lines
+
+
+def _kind(cell: str) -> str:
+    if cell.lower() in MISSING:
+        return "empty"
+    if _NUMBER.fullmatch(cell) or _GROUPED_WITH_DECIMALS.fullmatch(cell):
+        return "number"
+    return "time" if TIME_OF_DAY.search(cell) and len(cell) < 40 and cell[0].isdigit() else "text"
+
+
+def _fit(lines: list[str], delimiter: str) -> tuple[bool, float]:
+    """Whether the delimiter cuts out numbers at all, and the share of cells that are numbers."""
+    rows = [split(line, delimiter)[:100] for line in lines[:20]]
+    cells = [cell for row in rows for cell in row if cell]
+    share = sum(_kind(cell) == "number" for cell in cells) / max(1, len(cells))
+    cuts = share > 0 and sum(len(row) > 1 for row in rows) > len(rows) / 2
+    # Commas may be decimal marks, so they yield to a semicolon or tab that also cuts out numbers.
+    return cuts, share + (delimiter in ";\t")
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Is `12,05` one number rather than two?"""
+    rows = [line.strip() for line in lines[len(lines) // 2 :]]
+    if not all(_NUMBER.fullmatch(row) for row in rows):
+        return False
+    titles = [line for line in lines if _kind(line.strip()) == "text"]
+    if titles and "," in titles[-1]:
+        return False
+    return bool(titles) or any("," not in row or re.search(r",0\d|^-0,", row) for row in rows)
+
+
+def _kinds(rows: list[list[str]]) -> tuple[str, ...]:
+    if not rows:
+        return ()
+    width = Counter(len(row) for row in rows).most_common(1)[0][0]
+    columns = zip(*(row for row in rows if len(row) == width), strict=True)
+    counts = (Counter(kind for cell in column if (kind := _kind(cell)) != "empty") for column in columns)
+    return tuple(count.most_common(1)[0][0] if count else "empty" for count in counts)
+
+
+def _is_data(cells: list[str], kinds: tuple[str, ...]) -> bool:
+    found = [_kind(cell) for cell, kind in zip(cells, kinds, strict=False) if kind in ("number", "time")]
+    filled = len(cells) > len(kinds) / 2 and found.count("empty") <= len(found) / 2
+    return filled and "number" in found and "text" not in found
+
+
+def _refuse_grouping(lines: list[tuple[int, str]], delimiter: str) -> None:
+    cells = [(number, cell) for number, line in lines[:100] for cell in split(line, delimiter)[:100]]
+    commas = [(number, cell) for number, cell in cells if "," in cell]
+    doubtful = [(number, cell) for number, cell in cells if _GROUPED_WITH_DECIMALS.fullmatch(cell)]
+    if len(commas) < len(cells) / 2 and all(_GROUPED.fullmatch(cell) for _, cell in commas):
+        doubtful += commas
+    if doubtful:
+        number, cell = doubtful[0]
+        raise HbciError(f"line {number}: '{cell}' seems to have a thousands separator; save the numbers without one")
+
+
+def _titles(preamble: tuple[str, ...], delimiter: str, kinds: tuple[str, ...], contents: Contents) -> tuple[str, ...]:
+    width = 1 + max(index for index, kind in enumerate(kinds) if kind != "empty")
+    units = [""] * len(kinds)
+    for line in reversed(preamble):
+        commented = line.lstrip(' "').startswith(COMMENT_MARKS)
+        text = line.lstrip("#%/ ") if commented and line[1:2] != delimiter.strip() else line
+        cells = split(re.sub(r"\s+(?=[\[(])", "", text) if delimiter == " " else text, delimiter)
+        named = [cell for cell in cells if cell.strip("-=")]
+        fits = width <= len(cells) and not any(cells[len(kinds) :]) and len(named) >= width / 2
+        cells = (cells + [""] * len(kinds))[: len(kinds)]
+        if fits and sum(bool(known_unit(cell)) for cell in named) > len(named) / 2:
+            units = [known_unit(cell) for cell in cells]
+        elif fits and not (commented and (width == 1 or "=" in line)):
+            return tuple(f"{cell} [{unit}]" if unit else cell for cell, unit in zip(cells, units, strict=True))
+        elif not commented and len(named) > max(2, width / 2):
+            raise HbciError(f"its header has {len(named)} names, and its rows have {width} values")
+    if any(units):
+        contents.warn("it has a row of units but no names, so the units are not used")
+    return ()

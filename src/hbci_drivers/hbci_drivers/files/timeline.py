@@ -1,0 +1,181 @@
+"""Finding a stream's rate and its lost samples from time stamps and a packet counter."""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hbci_core.signals import Array, Chunk, SignalSpec
+
+COMMON_RATES = np.array([100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048, 4000])
+_SMALL_LOSS = 0.1  # seconds; a longer one must show as a lasting step in the time stamps
+_LONGEST_BURST = 2.0  # seconds for which a link may hold samples back
+_LONGEST_GAP = 3600.0  # seconds; beyond it, the clock was set or two recordings were joined
+
+
+@dataclass(frozen=True)
+class Clock:
+    rate: float  # as measured
+    even: bool  # each sample has its own true time, rather than the time when its burst arrived
+    seconds: float  # the length of the stretch that was measured
+
+    @property
+    def nominal_rate(self) -> float:
+        if self.even and abs(self.rate / max(1, round(self.rate)) - 1) < 2e-4:
+            return float(round(self.rate))
+        nearest = COMMON_RATES[np.argmin(np.abs(COMMON_RATES - self.rate))]
+        # The shorter the stretch, the less an uneven clock can tell.
+        slack = 0.005 if self.even else 0.005 + min(0.02, 0.05 / self.seconds)
+        return float(nearest) if abs(self.rate / nearest - 1) < slack else round(self.rate, 3)
+
+
+@dataclass(frozen=True)
+class PacketCounter:
+    step: int
+    cycle: int  # samples until it repeats; 0 if it never does
+
+    def losses(self, counts: Array) -> Array:
+        """How many samples are missing between each count and the next."""
+        jumps = np.nan_to_num(np.diff(counts) / self.step, nan=1.0, posinf=1.0, neginf=1.0).round()
+        return np.asarray(np.maximum((jumps % self.cycle if self.cycle else jumps) - 1, 0))
+
+
+def measure_counter(counts: Array) -> PacketCounter | None:
+    """None if the column does not count samples."""
+    counts = counts[np.isfinite(counts)]
+    jumps = np.diff(counts)
+    if len(jumps) < 3 or np.any(counts % 1):
+        return None
+    step = np.median(jumps)
+    if step not in (1, 2) or np.mean(jumps == step) < 0.75:  # a Daisy counts in twos
+        return None
+    if not np.any(jumps < 0):
+        return PacketCounter(int(step), 0)
+    span = 256 if 240 < counts.max() < 256 else counts.max() - counts.min() + step
+    return PacketCounter(int(step), int(span // step))
+
+
+def measure_clock(times: Array, counted_losses: Array | None = None) -> Clock | None:
+    """None if the times do not advance."""
+    samples = np.arange(len(times), dtype=float)
+    if counted_losses is not None:
+        samples[1:] += np.cumsum(np.where(counted_losses < 10, counted_losses, 0))
+    samples, times = samples[np.isfinite(times)], times[np.isfinite(times)]
+    if len(times) < 3:
+        return None
+    steps = np.diff(times) / np.diff(samples)
+    typical = np.median(steps)
+    regular = steps < 1.45 * typical
+    # Times rounded to milliseconds cannot show single samples above 400 Hz.
+    blurred = typical < 0.0025 and np.allclose(steps * 1e3, np.round(steps * 1e3), atol=0.01) and regular.mean() < 0.99
+    pauses = np.abs(steps) > max(_LONGEST_BURST / 2, 5 * typical)
+    bursty = steps[regular].sum() < steps[~pauses].sum() / 10
+    if typical > 0 and np.all(steps > 0.55 * typical) and not (blurred or bursty):
+        return Clock(float(1 / steps[regular].mean()), True, float(steps[regular].sum()))
+    edges = np.r_[0, np.flatnonzero(pauses) + 1, len(times)]
+    longest = np.argmax(np.diff(edges))
+    stretch = slice(edges[longest], edges[longest + 1])
+    if np.ptp(times[stretch]) == 0:
+        return None
+    period = np.polyfit(samples[stretch], times[stretch] - times[stretch][0], 1)[0]
+    return Clock(float(1 / period), False, float(np.ptp(times[stretch]))) if period > 0 else None
+
+
+class Timeline:
+    """Gives each row its sample index, so that a loss leaves a gap instead of squeezing time.
+
+    Samples arrive late but never early. So the least lateness before and after a pause tells a loss from a burst.
+    """
+
+    def __init__(self, rate: float, clock: Clock | None, counter: PacketCounter | None) -> None:
+        self._rate, self._clock, self._counter = rate, clock, counter
+        self._reach = max(2, round(_LONGEST_BURST * rate))
+        self._times = self._counts = self._lost = np.empty(0)  # of the recent rows
+        self._settled = 1  # recent rows whose losses are final
+        self._gap_rows, self._gap_sizes = array("q"), array("q")
+        self.row_count = 0
+        self.clock_jumps = 0
+
+    @classmethod
+    def unbroken(cls, rate: float, row_count: int) -> "Timeline":
+        timeline = cls(rate, None, None)
+        timeline.row_count = row_count
+        return timeline
+
+    @property
+    def lost_samples(self) -> int:
+        return sum(self._gap_sizes)
+
+    @property
+    def sample_count(self) -> int:
+        return self.row_count + self.lost_samples
+
+    def push(self, times: Array, counts: Array) -> None:
+        """Add rows. Give NaN for a time or count that is not known."""
+        self._times, self._counts = np.r_[self._times, times], np.r_[self._counts, counts]
+        self._lost = np.r_[self._lost, np.zeros(len(times))]
+        self.row_count += len(times)
+        self._settle(len(self._times) - self._reach)
+
+    def finish(self) -> None:
+        self._settle(len(self._times))
+
+    def samples_of(self, rows: Array) -> Array:
+        lost_before = np.r_[0, np.cumsum(self._gap_sizes, dtype=np.int64)]
+        return np.asarray(rows + lost_before[np.searchsorted(self._gap_rows, rows, "right")])
+
+    def chunks(self, spec: SignalSpec, pieces: Iterable[Array]) -> Iterator[Chunk]:
+        """The same rows again, cut at the gaps. Rows that a growing file has gained are left out."""
+        row = 0
+        for whole in pieces:
+            piece = whole[: self.row_count - row]
+            samples = self.samples_of(np.arange(row, row + len(piece)))
+            edges = [0, *(np.flatnonzero(np.diff(samples) > 1) + 1), len(piece)]
+            for start, end in zip(edges, edges[1:], strict=False):
+                if end > start:
+                    yield Chunk(spec, int(samples[start]), piece[start:end])
+            row += len(piece)
+
+    def _settle(self, end: int) -> None:
+        if end <= self._settled:
+            return
+        start, lost = self._settled, self._lost
+        known = np.flatnonzero(np.isfinite(self._times))
+        claimed = np.r_[0, self._counter.losses(self._counts)] if self._counter else np.zeros(len(lost))
+        if self._clock and len(known):
+            times = np.interp(np.arange(len(lost)), known, self._times[known])
+            pauses = np.r_[0, np.diff(times) * self._rate - 1]
+            if self._clock.even and not self._counter:
+                claimed = np.maximum(np.round(pauses), 0)
+            small = _SMALL_LOSS * self._rate
+            lost[start:] = np.where(claimed <= small, claimed, 0)[start:]
+            lateness = (times - times[0]) * self._rate - np.arange(len(lost)) - np.cumsum(lost)
+            for row in start + np.flatnonzero((np.maximum(claimed, pauses) > small)[start:end]):
+                loss = self._confirm(lateness, row, claimed[row] - lost[row])
+                lost[row] += loss
+                lateness[row:] -= loss
+        else:
+            lost[start:] = claimed[start:]
+        for row in start + np.flatnonzero(lost[start:end]):
+            too_long = lost[row] > _LONGEST_GAP * self._rate
+            self.clock_jumps += bool(too_long)
+            self._gap_rows.append(self.row_count - len(lost) + int(row))
+            self._gap_sizes.append(round(self._rate if too_long else lost[row]))
+        keep = max(0, end - self._reach)
+        self._times, self._counts, self._lost = self._times[keep:], self._counts[keep:], lost[keep:]
+        self._settled = end - keep
+
+    def _confirm(self, lateness: Array, row: int, claimed: float) -> float:
+        """How many samples were really lost before `row`."""
+        before = lateness[max(0, row - self._reach) : row]
+        floor = max(before.min(), np.median(before) - self._reach / 2)  # one stray time must not count
+        step = float(lateness[row : row + self._reach].min() - floor)
+        if step < _SMALL_LOSS * self._rate:
+            return 0
+        if self._counter and self._counter.cycle:
+            return claimed + self._counter.cycle * max(0, round((step - claimed) / self._counter.cycle))
+        if self._counter:
+            return claimed
+        last_burst = row + self._reach > len(lateness) and self._clock and not self._clock.even
+        return 0 if last_burst and step < self._reach / 2 else round(step)
