@@ -1,0 +1,120 @@
+"""The simulated rider's mind. It sees the room and the screen, and can only act with its body."""
+
+import math
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field
+
+from hbci_core.chair import Pose
+from hbci_core.errors import HbciError
+from hbci_sim.action import REST, Action
+from hbci_sim.navigator import Navigator
+
+Script = Generator[Action, None, None]
+
+PATIENCE = 9.0  # seconds of trying before the rider rests and tries afresh
+BETWEEN_COMMANDS = 1.2
+_PRESSES = {"single": 1, "double": 2, "triple": 3}
+_HOLD_SECONDS = {"held": 2.2, "short": 3.5, "medium": 6.5, "long": 9.5}
+
+
+@dataclass
+class View:
+    """What the rider sees now."""
+
+    now: float = 0.0
+    mode: str = ""
+    decoder: str = ""
+    switch: str = ""
+    labels: dict[str, str] = field(default_factory=dict)  # for each command, the label that gives it
+    exits: dict[str, str] = field(default_factory=dict)  # for each mode next door, the gesture that leads there
+    driving_enabled: bool = False
+    commands_seen: int = 0
+    pose: Pose | None = None
+    linear: float = 0.0
+    angular: float = 0.0
+    menu: Sequence[str] = ()
+    outcome: str = ""  # of the last home action: pending, done or failed
+
+
+class Rider:
+    """Each errand is a generator of actions, to be advanced once for each change of `view`."""
+
+    def __init__(self, view: View, say: Callable[[str], None]) -> None:
+        self._view = view
+        self._say = say
+
+    def settle_in(self) -> Script:
+        """The decoders need a few seconds to learn the rider's background."""
+        yield from self._do(REST, math.inf, until=lambda: bool(self._view.mode))
+        yield from self._do(REST, 4.0)
+
+    def enter(self, mode: str) -> Script:
+        view = self._view
+        while view.mode != mode:
+            if not view.switch:
+                yield REST  # only the carer can help
+                continue
+            before = view.mode
+            gesture = view.exits.get(mode) or next(iter(view.exits.values()))
+            self._say(f"wants the mode '{mode}': {view.switch.replace('_', ' ')}, {gesture}")
+            yield from self._gesture(gesture)
+            yield from self._do(REST, 3.0, until=lambda: view.mode != before)  # noqa: B023 - used up before the next turn
+            yield from self._do(REST, 1.0 if view.mode == mode else 2.5)
+
+    def drive(self, navigator: Navigator, mode: str) -> Script:
+        view = self._view
+        while view.pose is None or not navigator.arrived(view.pose) or abs(view.linear) > 0.05:
+            yield from self.enter(mode)
+            wanted = view.pose and view.driving_enabled and navigator.wanted(view.pose, view.linear, view.angular)
+            if wanted == "stop" and view.switch and "stop" not in view.labels:
+                self._say("wants to stop: one touch of the switch")
+                yield from self._press(0.35 if view.switch != "eyes_closed" else 1.5)
+                yield from self._do(REST, 2.5)
+            elif wanted and wanted in view.labels:
+                yield from self._command(wanted, f"wants to go {wanted}")
+            else:
+                yield REST
+
+    def work_home(self, errand: Sequence[str], mode: str) -> Script:
+        view = self._view
+        while view.outcome != "done":
+            yield from self.enter(mode)
+            if view.outcome == "failed":
+                raise HbciError(f"the simulated rider's errand failed: {' / '.join(errand)}")
+            if view.menu and view.outcome != "pending":
+                position = _next_item(view.menu, errand)
+                yield from self._command(f"select:{position + 1}", f"wants '{view.menu[position]}'")
+            else:
+                yield REST
+
+    def _command(self, command: str, thought: str) -> Script:
+        view, seen, mode = self._view, self._view.commands_seen, self._view.mode
+        action = Action.for_label(view.decoder, view.labels.get(command, ""))
+        self._say(f"{thought}: " + (f"looks at {action.look} Hz" if action.look else f"does the task '{action.task}'"))
+        yield from self._do(action, PATIENCE, until=lambda: view.commands_seen > seen or view.mode != mode)
+        yield from self._do(REST, BETWEEN_COMMANDS)
+
+    def _gesture(self, gesture: str) -> Script:
+        if gesture in _HOLD_SECONDS:
+            yield from self._press(_HOLD_SECONDS[gesture])
+        for _ in range(_PRESSES.get(gesture, 0)):
+            yield from self._press(0.35)
+            yield from self._do(REST, 0.45)
+
+    def _press(self, seconds: float) -> Script:
+        label = {"eyes_closed": "closed", "eye_movement": "left"}.get(self._view.switch, "clench")
+        yield from self._do(Action.for_label(self._view.switch, label), seconds)
+
+    def _do(self, action: Action, seconds: float, until: Callable[[], bool] = lambda: False) -> Script:
+        end = self._view.now + seconds
+        while self._view.now < end and not until():
+            yield action
+
+
+def _next_item(items: Sequence[str], errand: Sequence[str]) -> int:
+    """The position of the errand's furthest step on this page, or else of the item that turns the page."""
+    names = [item.casefold() for item in items]
+    for wanted in (*reversed(errand), "more"):
+        if wanted.casefold() in names:
+            return names.index(wanted.casefold())
+    return len(items) - 1
