@@ -1,0 +1,1 @@
+"""An example of plugging a decoder and a consumer into hbci."""

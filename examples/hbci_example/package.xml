@@ -1,0 +1,18 @@
+<?xml version="1.0"?>
+<?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
+<package format="3">
+  <name>hbci_example</name>
+  <version>0.1.0</version>
+  <description>An example of plugging a decoder and a consumer into hbci.</description>
+  <maintainer email="maintainers@hbci.invalid">hbci maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>hbci_core</exec_depend>
+  <exec_depend>hbci_decoders</exec_depend>
+  <exec_depend>hbci_interfaces</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>
