@@ -1,0 +1,1 @@
+"""Bridges to real devices, and to simulated ones."""
