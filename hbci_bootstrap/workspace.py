@@ -45,6 +45,9 @@ class Workspace:
         """ROS and the libraries, without our own packages: what colcon builds in."""
         env = dict(os.environ)
         env.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        if env.pop("PYTHONDONTWRITEBYTECODE", None):
+            # With no cache each start would compile SciPy again; this one leaves the sources clean.
+            env.setdefault("PYTHONPYCACHEPREFIX", str(self.home / "bytecode"))
         _prepend(env, "PATH", self.prefix / "bin")
         if self.ros is None:
             env.update(ROS_VERSION="2", ROS_PYTHON_VERSION="3", ROS_DISTRO="jazzy", HBCI_WHEELS_PREFIX=str(self.prefix))

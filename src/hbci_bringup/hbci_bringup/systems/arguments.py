@@ -15,7 +15,8 @@ def split_assignments(words: Sequence[str]) -> dict[str, str]:
     for word in words:
         name, separator, value = word.partition(":=")
         if not (name and separator):
-            raise HbciError(f"arguments are written name:=value, not '{word}'")
+            shown, equals, _ = word.partition("=")  # what follows may be a secret
+            raise HbciError(f"arguments are written name:=value, not '{shown}{equals and '=…'}'")
         assignments[name] = value
     return assignments
 

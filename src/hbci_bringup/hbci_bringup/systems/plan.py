@@ -13,6 +13,7 @@ from hbci_bringup.systems.user_config import RESERVED, UserConfig, load_user_con
 from hbci_core.errors import HbciError, unknown
 from hbci_core.settings import flatten
 from hbci_fusion.scheme import NO_SWITCH, load_scheme
+from hbci_home.secrets import refuse_written_secrets
 
 # Threads cost more than they save on matrices this small, and would crowd the guard out.
 ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -42,6 +43,7 @@ def make_plan(system: str, given: Mapping[str, str]) -> Plan:
     description = load_system(system)
     config_file = checked("config", description.arguments["config"], given.get("config", ""), Path.cwd())
     config = load_user_config(Path(config_file)) if config_file else UserConfig()
+    refuse_written_secrets({**given, **config.arguments, **config.parameters})
     values = _argument_values(description, given, config, Path(config_file).parent)
     values |= _scheme_facts(values) | {"config_dir": str(config_dir())}
     overrides = config.parameters | {name: value for name, value in given.items() if "." in name}
