@@ -2,14 +2,18 @@
 
 import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+from rclpy.timer import Timer
 
 from hbci_core.errors import HbciError, one_line
 
@@ -17,6 +21,7 @@ if TYPE_CHECKING:
     from hbci_core.ros.node import HbciNode
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+STEADY_CLOCK = Clock(clock_type=ClockType.STEADY_TIME)
 _FLUSH_SECONDS = 0.1
 
 
@@ -61,13 +66,26 @@ def run_nodes(
         for node in nodes:
             executor.add_node(node)
         # On the steady clock, so that a paused simulation can still be stopped.
-        steady = rclpy.clock.Clock(clock_type=rclpy.clock.ClockType.STEADY_TIME)
-        nodes[0].create_timer(0.1, end_if_asked, clock=steady)
+        stop_timer = nodes[0].create_timer(0.1, end_if_asked, clock=STEADY_CLOCK)
         try:
             on_ready()
-            executor.spin()
+            threading.Thread(target=_wake_after_clock_steps, args=[stop_timer], daemon=True).start()
+            never = Future()
+            while True:
+                # Not `spin()`: in the wheels' build its endless deadline overflows, and it busy-waits.
+                executor.spin_until_future_complete(never, timeout_sec=3600.0)
         except Finished:
             return
+
+
+def _wake_after_clock_steps(timer: Timer) -> None:
+    """The wheels' executor sleeps by the wall clock, so a step back would stall every timer until it had passed."""
+    offset = time.time() - time.monotonic()
+    while True:
+        time.sleep(0.1)
+        previous, offset = offset, time.time() - time.monotonic()
+        if offset < previous - 0.05:
+            timer.reset()  # which makes the executor work out its next deadline afresh
 
 
 def run_alone(make: Callable[[], "HbciNode[Any]"]) -> int:
