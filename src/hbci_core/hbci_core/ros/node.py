@@ -40,6 +40,7 @@ class HbciNode(Node, Generic[S]):
     hosts_plugin: ClassVar[bool] = False
 
     def __init__(self, name: str = "", **options: Any) -> None:
+        self.end_process: Callable[[Exception], None] | None = None
         Node.__init__(self, name or self.default_name, automatically_declare_parameters_from_overrides=True, **options)
         self._simulated_time = bool(self.get_parameter("use_sim_time").value)
         self._timer_clock = self.get_clock() if self._simulated_time else spin.STEADY_CLOCK
@@ -110,6 +111,27 @@ class HbciNode(Node, Generic[S]):
             self._publish_health()
         if level == ERROR and (previous.level, previous.message) != (level, message):
             self.get_logger().error(message, throttle_duration_sec=1.0)
+
+    def create_timer(self, period: float, callback: Callable[..., Any], *more: Any, **options: Any) -> Timer:
+        return super().create_timer(period, self._ending_quietly(callback), *more, **options)
+
+    def create_subscription(
+        self, kind: Any, topic: str, callback: Callable[..., Any], *more: Any, **options: Any
+    ) -> Any:
+        return super().create_subscription(kind, topic, self._ending_quietly(callback), *more, **options)
+
+    def _ending_quietly(self, callback: Callable[..., Any]) -> Callable[..., None]:
+        """The executor would log a traceback for an ending that we mean."""
+
+        def call(*arguments: Any) -> None:
+            try:
+                callback(*arguments)
+            except (HbciError, spin.Finished) as cause:
+                if self.end_process is None:
+                    raise
+                self.end_process(cause)
+
+        return call
 
     def _publish_health(self) -> None:
         status = DiagnosticStatus(

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
 import rclpy
@@ -50,12 +50,14 @@ def run_nodes(
     # rclpy's own handlers would shut the context down before a last zero command could be sent.
     rclpy.init(args=ros_arguments, signal_handler_options=SignalHandlerOptions.NO)
 
-    def end_if_asked() -> None:
-        if stops:
-            raise Finished
+    ended = Future()
+
+    def end(cause: Exception) -> None:
+        if not ended.done():
+            ended.set_result(cause)
 
     executor = make_executor()
-    with ExitStack() as cleanup:
+    with ExitStack() as cleanup, suppress(Finished):
         cleanup.callback(rclpy.try_shutdown)
         cleanup.callback(executor.shutdown)
         cleanup.callback(time.sleep, _FLUSH_SECONDS)
@@ -64,18 +66,16 @@ def run_nodes(
             nodes.append(make())
             cleanup.callback(nodes[-1].close)
         for node in nodes:
+            node.end_process = end
             executor.add_node(node)
         # On the steady clock, so that a paused simulation can still be stopped.
-        stop_timer = nodes[0].create_timer(0.1, end_if_asked, clock=STEADY_CLOCK)
-        try:
-            on_ready()
-            threading.Thread(target=_wake_after_clock_steps, args=[stop_timer], daemon=True).start()
-            never = Future()
-            while True:
-                # Not `spin()`: in the wheels' build its endless deadline overflows, and it busy-waits.
-                executor.spin_until_future_complete(never, timeout_sec=3600.0)
-        except Finished:
-            return
+        stop_timer = nodes[0].create_timer(0.1, lambda: end(Finished()) if stops else None, clock=STEADY_CLOCK)
+        on_ready()
+        threading.Thread(target=_wake_after_clock_steps, args=[stop_timer], daemon=True).start()
+        while not ended.done():
+            # Not `spin()`: in the wheels' build its endless deadline overflows, and it busy-waits.
+            executor.spin_until_future_complete(ended, timeout_sec=0.5)
+        raise ended.result()
 
 
 def _wake_after_clock_steps(timer: Timer) -> None:
