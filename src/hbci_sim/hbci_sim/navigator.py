@@ -1,0 +1,125 @@
+"""What a rider who knows the way would ask for, given that each command lands a few seconds late."""
+
+import cmath
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from hbci_core.chair import Chair, Pose, wrap
+from hbci_core.errors import HbciError
+from hbci_sim.contact import touches_world
+from hbci_sim.world import World
+
+ARRIVAL_RADIUS = 1.0
+_CELL = 0.1
+_NARROWEST = 0.8  # as measured between cell centres, which lets a 0.85 m door through
+
+
+class Routes:
+    """The floor as a graph whose cheapest paths keep away from walls."""
+
+    def __init__(self, world: World) -> None:
+        from scipy.sparse import csr_matrix
+
+        self._world = world
+        self._stride = stride = max(1, round(_CELL / world.resolution))
+        rows, columns = (size // stride for size in world.blocked.shape)
+        blocks = world.clearance[: rows * stride, : columns * stride].reshape(rows, stride, columns, stride)
+        clearance = blocks.max(axis=(1, 3))
+        row, column = np.nonzero(clearance >= _NARROWEST / 2)
+        if not len(row):
+            raise HbciError("the map has no floor that is wide enough for the chair")
+        size = stride * world.resolution
+        self.points = complex(*world.origin) + (column + 0.5 + 1j * (row + 0.5)) * size
+        self.clearance = clearance[row, column]
+        self._node = np.full((rows + 2, columns + 2), -1)  # the spare rows also catch negative indices
+        self._node[row, column] = np.arange(len(row))
+        effort = 1 + 12 * np.maximum(0.0, 0.9 - self.clearance) ** 2 + 6 * np.maximum(0.0, 0.55 - self.clearance)
+        sources, targets, costs = [], [], []
+        for up, right in ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1)):
+            neighbour = self._node[row + up, column + right]
+            linked = np.flatnonzero(neighbour >= 0)
+            sources.append(linked)
+            targets.append(neighbour[linked])
+            costs.append(math.hypot(up, right) * size * (effort[linked] + effort[neighbour[linked]]) / 2)
+        links = csr_matrix((np.concatenate(costs), (np.concatenate(sources), np.concatenate(targets))), (len(row),) * 2)
+        self._links = links + links.T
+
+    def nearest(self, point: complex) -> int:
+        row, column = self._world.cell(point.real, point.imag)
+        node = int(self._node[row // self._stride, column // self._stride])
+        return node if node >= 0 else int(np.abs(self.points - point).argmin())
+
+    def towards(self, goal: complex) -> np.ndarray:
+        """For each node, the next on the way to the goal; negative at the goal and where there is no way."""
+        from scipy.sparse.csgraph import dijkstra
+
+        return np.asarray(dijkstra(self._links, indices=self.nearest(goal), return_predecessors=True)[1])
+
+
+routes_of = lru_cache(maxsize=8)(Routes)
+
+
+class Navigator:
+    """`tolerance` is the error of heading, in radians, that the rider leaves to the chair."""
+
+    def __init__(
+        self,
+        world: World,
+        goal_xy: tuple[float, float],
+        delay: float = 3.0,
+        tolerance: float = 0.5,
+        chair: Chair | None = None,
+    ) -> None:
+        self._world, self._goal, self._delay, self._tolerance = world, complex(*goal_xy), delay, tolerance
+        self._chair = chair or Chair()
+        self._routes = routes_of(world)
+        self._next = self._routes.towards(self._goal)
+
+    def arrived(self, pose: Pose) -> bool:
+        return abs(pose.position - self._goal) < ARRIVAL_RADIUS
+
+    def route(self, start: complex, length: float = math.inf) -> list[complex]:
+        """The first `length` metres of the way. If there is no way, it does not lead anywhere."""
+        node = self._routes.nearest(start)
+        points = [complex(self._routes.points[node])]
+        while length > 0 and (node := self._next[node]) >= 0:
+            points.append(complex(self._routes.points[node]))
+            length -= abs(points[-1] - points[-2])
+        return points
+
+    def wanted(self, pose: Pose, linear: float, angular: float) -> str | None:
+        """`forward`, `left`, `right` or `stop`, or None while the chair is doing well without a command."""
+        if self.arrived(pose):
+            return "stop" if abs(linear) > 0.05 else None
+        if abs(angular) > 0.2 or linear < -0.03:
+            return None  # see how the manoeuvre ends
+        if linear > 0.1:
+            return self._while_rolling(pose, linear)
+        if abs(linear) > 0.03 or abs(angular) > 0.05:
+            return None
+        error = self._error(pose, 1.5)
+        if abs(error) < self._tolerance and self._coast(pose, 0.3) != pose:
+            return "forward"
+        return "left" if error > 0 else "right"
+
+    def _while_rolling(self, pose: Pose, linear: float) -> str | None:
+        then = self._coast(pose, linear * self._delay)
+        if self.arrived(then):
+            return None
+        error = self._error(then, 2.2)
+        if abs(error) < 1.3 * self._tolerance:
+            return None
+        return "left" if error > 0 else "right"
+
+    def _error(self, pose: Pose, look_ahead: float) -> float:
+        return wrap(cmath.phase(self.route(pose.position, look_ahead)[-1] - pose.position) - pose.yaw)
+
+    def _coast(self, pose: Pose, distance: float) -> Pose:
+        """Where the chair gets to, straight on."""
+        for _ in range(round(distance / 0.25)):
+            if touches_world(self._world, self._chair, further := pose.moved(0.25, 0.0)):
+                break
+            pose = further
+        return pose

@@ -1,0 +1,114 @@
+"""The floor on which the simulated chair drives: the built-in flat, or a map_server map."""
+
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from hbci_core.chair import Pose
+from hbci_core.errors import HbciError, require
+from hbci_core.settings import Settings, setting
+from hbci_core.textfiles import read_yaml
+from hbci_sim import flat
+
+Box = tuple[float, float, float, float]  # left, bottom, right, top
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    blocked: np.ndarray  # bool[y, x]; everything beyond its edge is blocked too
+    resolution: float
+    origin: tuple[float, float] = (0.0, 0.0)  # the outer corner of cell [0, 0]
+    start: Pose = field(default_factory=Pose)
+    places: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+    def cell(self, x: float, y: float) -> tuple[int, int]:
+        """The row and column at a position, or the nearest on the map."""
+        rows, columns = self.blocked.shape
+        row, column = int((y - self.origin[1]) / self.resolution), int((x - self.origin[0]) / self.resolution)
+        return min(max(row, 0), rows - 1), min(max(column, 0), columns - 1)
+
+    def centre(self, row: int, column: int) -> tuple[float, float]:
+        return self.origin[0] + (column + 0.5) * self.resolution, self.origin[1] + (row + 0.5) * self.resolution
+
+    @cached_property
+    def clearance(self) -> np.ndarray:
+        """Metres from each cell's centre to the nearest blocked cell's edge."""
+        from scipy.ndimage import distance_transform_edt
+
+        cells = distance_transform_edt(np.pad(~self.blocked, 1))[1:-1, 1:-1]
+        return np.maximum((cells - 0.5) * self.resolution, 0.0).astype(np.float32)
+
+
+def world_of_boxes(floors: list[Box], furniture: list[Box], resolution: float = 0.05) -> World:
+    """Solid everywhere but on the `floors`, with `furniture` standing on them."""
+    origin = min(box[0] for box in floors) - 0.2, min(box[1] for box in floors) - 0.2
+    x = np.arange(origin[0] + resolution / 2, max(box[2] for box in floors) + 0.2, resolution)
+    y = np.arange(origin[1] + resolution / 2, max(box[3] for box in floors) + 0.2, resolution)
+    blocked = np.ones((len(y), len(x)), bool)
+    for boxes, solid in ((floors, False), (furniture, True)):
+        for left, bottom, right, top in boxes:
+            blocked[np.ix_((bottom < y) & (y < top), (left < x) & (x < right))] = solid
+    return World(blocked, resolution, origin)
+
+
+@dataclass(frozen=True)
+class _MapFile(Settings):
+    image: str
+    resolution: float = setting(0.0, "", above=0.0)
+    origin: tuple[float, ...] = (0.0, 0.0, 0.0)
+    negate: bool = False
+    free_thresh: float = setting(0.196, "", least=0.0, most=1.0)
+    mode: Literal["trinary", "scale", "raw"] = "trinary"
+    # Ours, and optional.
+    start: tuple[float, ...] = ()
+    places: dict[str, tuple[float, ...]] = setting({}, "")
+
+    def check(self) -> None:
+        if len(self.origin) != 3 or self.origin[2]:
+            raise HbciError("origin must be [x, y, 0]: a rotated map is not supported")
+        if len(self.start) not in (0, 3) or any(len(place) != 2 for place in self.places.values()):
+            raise HbciError("start must be [x, y, yaw], and each place [x, y]")
+
+
+def load_world(name_or_map_yaml: str | Path = "flat") -> World:
+    """Unknown cells of a map count as blocked. A map that names no `start` gets its most open spot."""
+    if str(name_or_map_yaml) in ("", "flat"):
+        world = world_of_boxes(flat.ROOMS + flat.DOORS, flat.FURNITURE)
+        return replace(world, start=flat.START, places=dict(flat.PLACES))
+    path = Path(name_or_map_yaml).expanduser()
+    content = {key: value for key, value in read_yaml(path).items() if key in _MapFile.names()}
+    try:
+        described = _MapFile.from_mapping(content)
+    except HbciError as error:
+        raise HbciError(f"{path}: {error}") from None
+    blocked = _read_blocked(path.parent / described.image, described)
+    places = {name: (place[0], place[1]) for name, place in described.places.items()}
+    world = World(blocked, described.resolution, (described.origin[0], described.origin[1]), places=places)
+    return replace(world, start=Pose(*described.start) if described.start else _most_open_pose(world))
+
+
+def _read_blocked(image: Path, described: _MapFile) -> np.ndarray:
+    cv2 = require("cv2", "reading a map", "opencv-python-headless")
+    grey = cv2.imread(str(image), cv2.IMREAD_GRAYSCALE) if image.is_file() else None
+    if grey is None:
+        raise HbciError(f"the map's image {image} is missing or is not a picture")
+    occupancy = grey / 100 if described.mode == "raw" else (grey if described.negate else 255 - grey) / 255
+    blocked = np.ascontiguousarray(occupancy[::-1] >= described.free_thresh)
+    if blocked.all():
+        raise HbciError(f"the map's image {image} has no free floor")
+    return blocked
+
+
+def _most_open_pose(world: World) -> Pose:
+    row, column = np.unravel_index(world.clearance.argmax(), world.blocked.shape)
+    x, y = world.centre(int(row), int(column))
+
+    def room_towards(yaw: float) -> float:
+        cells = (world.cell(x + far * math.cos(yaw), y + far * math.sin(yaw)) for far in np.arange(0.0, 5.0, 0.25))
+        return float(np.minimum.accumulate([world.clearance[cell] for cell in cells]).sum())
+
+    return Pose(x, y, max((eighth * math.pi / 4 for eighth in range(-3, 5)), key=room_towards))

@@ -1,0 +1,75 @@
+"""The chair's rectangle against points, along arcs. Points are complex numbers in the chair's frame."""
+
+import math
+
+import numpy as np
+
+from hbci_core.chair import Chair, Velocity
+
+NO_POINTS = np.empty(0, complex)
+_STEP = 0.02  # metres between the poses that are checked along an arc
+
+
+def distances(chair: Chair, points: np.ndarray) -> np.ndarray:
+    """From the footprint to each point; 0 inside it."""
+    along = np.maximum(np.abs(points.real - (chair.length / 2 - chair.rear)) - chair.length / 2, 0.0)
+    across = np.maximum(np.abs(points.imag) - chair.width / 2, 0.0)
+    return np.asarray(np.sqrt(along * along + across * across))
+
+
+def pace(chair: Chair, velocity: Velocity) -> float:
+    """The speed of the fastest corner. Travel along an arc is measured by it, so a turn on the spot travels too."""
+    turn = abs(velocity.angular)
+    return math.hypot(abs(velocity.linear) + turn * chair.width / 2, turn * max(chair.front, chair.rear))
+
+
+def seen_along(points: np.ndarray, velocity: Velocity, times: np.ndarray) -> np.ndarray:
+    """The points as the chair sees them after each time at this velocity, shaped (times, points)."""
+    if abs(velocity.angular) < 1e-6:
+        return np.asarray(points - velocity.linear * times[:, None])
+    pivot = 1j * velocity.linear / velocity.angular
+    return np.asarray((points - pivot) * np.exp(-1j * velocity.angular * times)[:, None] + pivot)
+
+
+def free_travel(chair: Chair, points: np.ndarray, velocity: Velocity, gap: float, horizon: float) -> float:
+    """How far the chair can follow the arc before a point comes within `gap`; inf if beyond the horizon.
+
+    A point that is within the gap already only counts if it comes closer still, so the chair can always move away.
+    """
+    points = points[_in_swept_band(chair, points, velocity, gap)]
+    if not len(points):
+        return math.inf
+    now = distances(chair, points)
+    near = now < horizon + gap
+    if not near.any():
+        return math.inf
+    travels = np.arange(_STEP, horizon + _STEP, _STEP)
+    later = distances(chair, seen_along(points[near], velocity, travels / pace(chair, velocity)))
+    hits = (later < np.minimum(now[near] - 1e-6, gap)).any(axis=1)
+    first = int(hits.argmax())
+    return first * _STEP if hits[first] else math.inf
+
+
+def _in_swept_band(chair: Chair, points: np.ndarray, velocity: Velocity, gap: float) -> np.ndarray:
+    side = chair.width / 2
+    if abs(velocity.angular) < 1e-6:
+        return np.asarray(np.abs(points.imag) < side + gap)
+    radius = velocity.linear / velocity.angular
+    from_pivot = np.abs(points - 1j * radius)
+    outer = math.hypot(abs(radius) + side, max(chair.front, chair.rear))
+    return np.asarray((from_pivot > abs(radius) - side - gap) & (from_pivot < outer + gap))
+
+
+def outline(chair: Chair, offset: float, spacing: float) -> np.ndarray:
+    """Points round a rectangle that lies `offset` outside the footprint."""
+    corners = chair.corners + offset * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+    sides = zip(corners, np.roll(corners, -1), strict=True)
+    return np.concatenate([np.linspace(a, b, math.ceil(abs(b - a) / spacing), endpoint=False) for a, b in sides])
+
+
+def thinned(points: np.ndarray, spacing: float) -> np.ndarray:
+    """Without the points that share a cell with the one before, so that a denser laser costs no more."""
+    cells = np.rint(np.ascontiguousarray(points).view(float) / spacing).view(complex)
+    keep = np.ones(len(points), bool)
+    keep[1:] = cells[1:] != cells[:-1]
+    return np.asarray(points[keep])

@@ -1,0 +1,86 @@
+"""Turning a rider's few, slow commands into manoeuvres: the rider says where, and the chair does the fine steering."""
+
+import math
+from dataclasses import dataclass
+
+from hbci_core.chair import STILL, Chair, Velocity, wrap
+from hbci_core.settings import Settings, setting
+from hbci_wheelchair.lanes import library_for
+from hbci_wheelchair.manoeuvres import OPENING_REACH, BackOff, Cruise, Manoeuvre, Turn
+from hbci_wheelchair.planner import Planner
+from hbci_wheelchair.surroundings import View
+
+PERIOD = 0.1
+_SIDES = {"left": 1, "right": -1}
+
+
+@dataclass(frozen=True)
+class Assistance(Settings):
+    help: float = setting(0.7, "0 drives straight and only stops; 1 bends most and looks furthest", least=0.0, most=1.0)
+    adaptive: bool = setting(True, "raise the help towards 1 as the decoders' reliability falls")
+    run_time: float = setting(12.0, "seconds after which motion ends unless a command renews it", above=0.0, most=60.0)
+    turn_step: float = setting(45.0, "degrees that left and right turn where there is no opening", least=5.0, most=90.0)
+    back_step: float = setting(0.5, "metres that back reverses", least=0.05, most=3.0)
+
+    def level(self, reliability: float) -> float:
+        """A reliability of 0 means unknown. A help of 0 stays 0: it is the choice to have none."""
+        if not (self.adaptive and self.help and 0 < reliability < 1):
+            return self.help
+        return self.help + (1 - self.help) * (1 - reliability)
+
+
+class SharedControl:
+    def __init__(self, chair: Chair, assistance: Assistance) -> None:
+        self._chair, self._assistance = chair, assistance
+        self.reliability = 0.0
+        self._manoeuvre: Manoeuvre | None = None
+        self._began = self._ends = -math.inf
+        library_for(chair.length, chair.width, chair.rear)  # now, so that the first command does not wait for it
+
+    @property
+    def active(self) -> bool:
+        return self._manoeuvre is not None
+
+    def cancel(self) -> None:
+        self._manoeuvre = None
+
+    def command(self, now: float, view: View, command: str) -> None:
+        """`forward`, `back`, `left` or `right`."""
+        settings, level = self._assistance, self._assistance.level(self.reliability)
+        seconds = settings.run_time
+        if command == "back":
+            self._manoeuvre = BackOff(self._chair, view.pose.position, settings.back_step)
+            seconds = min(seconds, 2.5 + 1.5 * settings.back_step / self._chair.max_reverse_speed)
+        elif command == "forward":
+            self._manoeuvre = self._forward(view, level)
+        else:
+            self._manoeuvre = self._sideways(view, level, _SIDES[command])
+        self._began, self._ends = now, now + seconds
+
+    def step(self, now: float, view: View) -> Velocity:
+        manoeuvre = self._manoeuvre
+        velocity = manoeuvre.step(now, view) if manoeuvre and self._began <= now < self._ends else None
+        if velocity is None:
+            self.cancel()
+        return velocity or STILL
+
+    def _forward(self, view: View, level: float) -> Manoeuvre:
+        present, yaw = self._manoeuvre, view.pose.yaw
+        if isinstance(present, Cruise) and not present.side:
+            return present
+        # A turn that is under way is finished on the move; the search for an opening is called off.
+        keeps = isinstance(present, (Turn, Cruise)) and view.velocity.linear > -0.02
+        return Cruise(self._chair, level, present.direction if keeps else yaw)  # type: ignore[union-attr]
+
+    def _sideways(self, view: View, level: float, side: int) -> Manoeuvre:
+        chair, yaw, present = self._chair, view.pose.yaw, self._manoeuvre
+        step = side * math.radians(self._assistance.turn_step)
+        if level:
+            planner = Planner(chair, view.points)
+            rolling = isinstance(present, Cruise) and view.velocity.linear > 0.1
+            if planner.is_open(step, 2.5):
+                if rolling:
+                    return Cruise(chair, level, wrap(yaw + step))
+            elif planner.next_opening(0.0, side, level * OPENING_REACH):
+                return Cruise(chair, level, yaw, side)
+        return Turn(chair, wrap(yaw + step), side)
