@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PointStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import Imu, LaserScan
-from std_msgs.msg import Bool, Empty
+from sensor_msgs.msg import Image, Imu, LaserScan
+from std_msgs.msg import Bool, Empty, String
 
 from hbci_interfaces import msg
 
@@ -15,6 +16,7 @@ from hbci_interfaces import msg
 STREAM = QoSProfile(depth=1000)
 RELIABLE = QoSProfile(depth=20)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+PICTURES = QoSProfile(depth=1)  # only the newest matters; reliable, since one lost fragment would lose all of it
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
@@ -33,6 +35,11 @@ EMG = Topic("hbci/emg", msg.Biosignal, STREAM)
 SIGNALS = {"eeg": EEG, "emg": EMG}
 GYRO = Topic("hbci/gyro", Imu, SENSOR)
 GAZE = Topic("hbci/gaze", msg.Gaze, RELIABLE)
+EYE_IMAGE = Topic("hbci/eye/image", Image, PICTURES)
+SCENE_IMAGE = Topic("hbci/scene/image", Image, PICTURES)
+GAZE_IMAGE = Topic("hbci/gaze/image", Image, PICTURES)
+GAZE_CARD = Topic("hbci/gaze/card", PointStamped, RELIABLE)  # the calibration card, in the units of Gaze
+GAZE_DEVICE = Topic("hbci/gaze/device", String, LATCHED)  # the id of the device looked at; empty for none
 QUALITY = Topic("hbci/quality", msg.SignalQuality, RELIABLE)
 PROBABILITIES = Topic("hbci/probabilities", msg.ClassProbabilities, STREAM)
 INTENT = Topic("hbci/intent", msg.Intent, RELIABLE)
@@ -50,6 +57,7 @@ DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE)
 
 SET_MODE = "hbci/set_mode"  # hbci_interfaces/SetMode
 CALIBRATE = "hbci/calibrate"  # hbci_interfaces/Calibrate
+CALIBRATE_GAZE = "hbci/gaze/calibrate"  # hbci_interfaces/Calibrate: start, correct, redo or cancel
 RECORD = "hbci/record"  # std_srvs/SetBool
 RESET_EMERGENCY_STOP = "hbci/reset_emergency_stop"  # std_srvs/Trigger
 

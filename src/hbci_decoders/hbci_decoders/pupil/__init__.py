@@ -1,0 +1,1 @@
+"""Finding the pupil in infrared pictures of the eye."""
