@@ -1,12 +1,15 @@
 """The base of nodes that sign in somewhere."""
 
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from hbci_core.ros.node import HbciNode, S
+from hbci_core.ros.node import HbciNode
+from hbci_core.settings import Settings
 from hbci_home.secrets import refuse_written_secrets
 
+S = TypeVar("S", bound=Settings)
 
-class DiscreetNode(HbciNode[S]):
+
+class DiscreetNode(HbciNode[S], Generic[S]):
     """Refuses a secret among its parameters before rclpy announces them on `/parameter_events`."""
 
     def declare_parameters(self, namespace: str, parameters: list[tuple[Any, ...]], *rest: Any, **named: Any) -> Any:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hbci_core.errors import HbciError, unknown
 from hbci_core.settings import Settings, setting
 from hbci_home.home import Home, Task, device_task
-from hbci_home.pages import Page, lay_out, question
+from hbci_home.pages import lay_out, question
 
 AND_CARER = " + call carer"
 

@@ -12,7 +12,8 @@ MQTT_PASSWORD = "HBCI_MQTT_PASSWORD"
 HOME_ASSISTANT_TOKEN = "HBCI_HOME_ASSISTANT_TOKEN"
 
 _SECRET_KEY = re.compile(r"(?:^|[._])(?:password|passwd|pass|token|secret|api_key)$", re.IGNORECASE)
-_SECRET_IN_URL = re.compile(r"://.*@|^[^/\s]*:.*@|[?&]\w*(?:password|token|secret)=", re.IGNORECASE | re.DOTALL)
+_ADDRESS_KEY = re.compile(r"(?:^|\.)(?:url|mqtt|home_assistant|knx)$")
+_SECRET_IN_URL = re.compile(r"://.*@|[?&]\w*(?:password|token|secret)=", re.IGNORECASE | re.DOTALL)
 _ADVICE = f"use {MQTT_PASSWORD} or mqtt.password_file, {HOME_ASSISTANT_TOKEN} or home_assistant.token_file"
 _MAX_BYTES = 10_000
 
@@ -25,7 +26,7 @@ def refuse_written_secrets(value: object, key: str = "") -> None:
     elif isinstance(value, (list, tuple)):
         for inner in value:
             refuse_written_secrets(inner, key)
-    elif _SECRET_KEY.search(key) or _SECRET_IN_URL.search(str(value)):
+    elif _SECRET_KEY.search(key) or _SECRET_IN_URL.search(f"://{value}" if _ADDRESS_KEY.search(key) else str(value)):
         raise HbciError(f"{key} holds a password or token, which would end up in logs and recordings; {_ADVICE}")
 
 

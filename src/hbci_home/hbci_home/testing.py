@@ -1,4 +1,4 @@
-"""A real mosquitto, and a witness that watches it and can play Zigbee2MQTT's part, for tests."""
+"""For tests of bridges: a real mosquitto, and a witness that watches it and can play Zigbee2MQTT's part."""
 
 import json
 import os
@@ -16,6 +16,9 @@ import paho.mqtt.client as paho
 import pytest
 
 from hbci_home.bridges.mqtt_link import Message
+from hbci_home.devices import Device
+from hbci_home.dispatch import PENDING, Dispatcher
+from hbci_home.home import device_task
 
 T = TypeVar("T")
 
@@ -113,3 +116,15 @@ class Witness:
 def broker(tmp_path: Path) -> Iterator[Broker]:
     with closing(Broker(tmp_path)) as made:
         yield made
+
+
+def attempt(dispatcher: Dispatcher, device: Device, action: str) -> str:
+    """Work a device in real time, and return what the rider is told in the end."""
+    dispatcher.start(device_task(device, action), time.monotonic())
+
+    def settled() -> bool:
+        dispatcher.update(time.monotonic())
+        return dispatcher.last is not None and dispatcher.last.status != PENDING
+
+    wait_for(settled, f"{device.id} {action}", timeout=device.patience + 1)
+    return dispatcher.message

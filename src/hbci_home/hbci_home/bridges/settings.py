@@ -24,9 +24,10 @@ class Endpoint:
 
 def parse_endpoint(url: str, ports: Mapping[str, int], default_scheme: str) -> Endpoint:
     """`ports` gives each scheme's usual port. The error does not repeat `url`, which may hold a secret."""
+    url = url if "://" in url else f"{default_scheme}://{url}"
     refuse_written_secrets(url, "the address")
     try:
-        parts = urlsplit(url if "://" in url else f"{default_scheme}://{url}")
+        parts = urlsplit(url)
         host, extras = parts.hostname or "", parts.path.strip("/") + parts.query + parts.fragment
         if parts.scheme in ports and re.fullmatch(r"[\w.:%-]+", host) and host.encode("idna") and not extras:
             port = ports[parts.scheme] if parts.port is None else parts.port
