@@ -1,6 +1,7 @@
 """A rider's profile: what calibration learned, as plain JSON that any later version can open."""
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -47,7 +48,9 @@ def load_profile(path: Path) -> dict[str, Model]:
             raise ValueError(f"its format is {content['format']!r}")
         check_version(path, content["version"], VERSION)
         return {name: _parse_model(entry) for name, entry in content["decoders"].items()}
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+    except KeyError as error:
+        raise HbciError(f"{path} is not an hbci profile, or is damaged: it lacks {error}") from None
+    except (ValueError, OverflowError, TypeError, AttributeError, RecursionError) as error:
         raise HbciError(f"{path} is not an hbci profile, or is damaged: {one_line(error)}") from None
 
 
@@ -58,26 +61,62 @@ def load_model(path: Path, decoder: str) -> Model:
     return models[decoder]
 
 
-def save_model(path: Path, decoder: str, model: Model) -> None:
-    """Add or replace one decoder's model, keeping the others."""
-    models = (load_profile(path) if path.exists() else {}) | {decoder: model}
+def save_model(path: Path, decoder: str, model: Model) -> Path | None:
+    """Add or replace one decoder's model, keeping the others.
+
+    If an unfit model takes a fit one's place, the profile as it was is kept too, at the path returned.
+    """
+    models = load_profile(path) if path.exists() else {}
+    text = _as_text(models | {decoder: model})
+    if len(text) >= MAX_BYTES:
+        raise HbciError(f"the {decoder} model is too large for a profile; use fewer channels")
+    old, new = (one.validation if one else None for one in (models.get(decoder), model))
+    backup = path.with_name(path.name + ".bak") if old and old.fit and new and not new.fit else None
+    if backup:
+        write_atomically(backup, _as_text(models))
+    write_atomically(path.resolve(), text)
+    return backup
+
+
+def check_writable(path: Path) -> None:
+    """Raises now what `save_model` would raise after the rider's work is done."""
+    if path.exists():
+        load_profile(path)
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise HbciError(f"cannot write {path}: {folder} is not a writable folder")
+
+
+def _as_text(models: Mapping[str, Model]) -> str:
     content = {"format": FORMAT, "version": VERSION, "decoders": {name: asdict(one) for name, one in models.items()}}
     try:
-        text = json.dumps(content, default=lambda array: np.asarray(array).tolist(), allow_nan=False)
+        return json.dumps(content, default=lambda array: np.asarray(array).tolist(), allow_nan=False) + "\n"
     except ValueError:
-        raise HbciError(f"training {decoder} gave numbers that are not finite; check the recording") from None
-    write_atomically(path, text + "\n")
+        raise HbciError("training gave numbers that are not finite; check the recording") from None
 
 
 def _parse_model(entry: Mapping[str, Any]) -> Model:
-    validation = entry.get("validation")
+    validation, rate = entry.get("validation"), float(entry["sample_rate"])
+    if not 0 < rate < float("inf"):
+        raise ValueError(f"its sample rate is {rate}")
     return Model(
         str(entry["method"]),
-        float(entry["sample_rate"]),
+        rate,
         tuple(map(str, entry["channels"])),
         tuple(map(str, entry["labels"])),
         dict(entry["values"]),
-        Validation(**validation) if validation else None,
+        _parse_validation(validation) if validation else None,
+    )
+
+
+def _parse_validation(entry: Mapping[str, Any]) -> Validation:
+    false_rate, rows = entry.get("false_per_minute"), entry.get("confusion", {})
+    return Validation(
+        entry["fit"] is True,
+        str(entry["verdict"]),
+        float(entry["accuracy"]),
+        None if false_rate is None else float(false_rate),
+        {true: {decided: float(share) for decided, share in row.items()} for true, row in rows.items()},
     )
 
 

@@ -1,0 +1,122 @@
+"""Train a decoder for one rider, test it on trials that it has not seen, and save it in a profile.
+
+From files:  hbci calibrate motor run1.edf run2.edf --labels T1=left,T2=right --profile rider.json
+Live:        hbci calibrate motor --profile rider.json source:=cyton
+"""
+
+import argparse
+import json
+import math
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from hbci_bringup.decoding import add_decoder_arguments, decoder_settings, warn
+from hbci_bringup.systems.arguments import split_assignments
+from hbci_core.channels import canonical
+from hbci_core.errors import HbciError
+from hbci_core.profiles import Model, check_writable, load_model, load_profile, save_model
+from hbci_core.recording import Recording
+from hbci_decoders.base import Decoder
+from hbci_decoders.calibration.labels import label_recordings, parse_labels
+from hbci_decoders.calibration.protocols import PROTOCOLS
+from hbci_decoders.calibration.recommend import recommend
+from hbci_decoders.calibration.training import calibrate
+from hbci_decoders.registry import DECODERS
+from hbci_drivers.files import add_file_options, file_options, read_recording
+
+LONGEST_GUESS = 5.0  # seconds, for an event that does not say how long it lasts
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("decoder", help=f"{', '.join(DECODERS.names())}; motor,emg_hands trains both from one session")
+    parser.add_argument("inputs", nargs="*", metavar="FILE | name:=value", help="recordings, or the live source")
+    add_decoder_arguments(parser, profile_help="the profile to write; its other decoders are kept")
+    add_file_options(parser)
+    parser.add_argument(
+        "--labels",
+        metavar="T1=left,T2=right",
+        help="what each event means; `idle` is rest, and by default so is all other time.\n"
+        "A part of a file's name labels that whole file",
+    )
+    parser.add_argument("--seconds", type=float, help="how long an event lasts if the file does not say")
+    parser.add_argument("--adapt", action="store_true", help="update the profile's model from a short new recording")
+    parser.add_argument("--trials", type=int, help="live: how many trials of each task")
+    parser.add_argument("--json", action="store_true", help="print the result as a JSON object")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    decoders = [DECODERS.load(name) for name in dict.fromkeys(arguments.decoder.split(","))]
+    files = [word for word in arguments.inputs if ":=" not in word or Path(word).exists()]
+    assignments = split_assignments([word for word in arguments.inputs if word not in files])
+    _check_flags(arguments, files, assignments)
+    check_writable(arguments.profile)
+    for decoder in decoders:
+        decoder_settings(decoder, arguments)
+        _model_to_adapt(decoder, arguments)
+    if not files:
+        from hbci_bringup.live_calibration.terminal import guide
+
+        guide([decoder.name for decoder in decoders], arguments, assignments)
+    for decoder in decoders if files else ():
+        settings, previous = decoder_settings(decoder, arguments), _model_to_adapt(decoder, arguments)
+        model = calibrate(decoder, _read(decoder, files, arguments), settings, previous, _progress)
+        if backup := save_model(arguments.profile, decoder.name, model):
+            warn(f"this unfit {decoder.name} model replaces a fit one, which is kept in {backup}")
+    _print_result([decoder.name for decoder in decoders], arguments)
+    return 0
+
+
+def _check_flags(arguments: argparse.Namespace, files: list[str], assignments: dict[str, str]) -> None:
+    if arguments.profile is None:
+        raise HbciError("calibrate needs --profile PATH, the file in which to save what it learns")
+    if files and (assignments or arguments.trials is not None):
+        raise HbciError("--trials and name:=value are for live calibration; give those or files, not both")
+    for flag in () if files else ("labels", "seconds", "sample_rate"):
+        if getattr(arguments, flag):
+            raise HbciError(f"--{flag.replace('_', '-')} is for recordings, and no file is given")
+    for flag in ("seconds", "trials"):
+        if (value := getattr(arguments, flag)) is not None and not 0 < value < math.inf:
+            raise HbciError(f"--{flag} must be above 0, not {value:g}")
+    resolved = [Path(file).resolve() for file in files]
+    if twice := [file for file, path in zip(files, resolved, strict=True) if resolved.count(path) > 1]:
+        raise HbciError(f"{twice[-1]} is given twice, so the model would be tested on what it learned from")
+
+
+def _model_to_adapt(decoder: type[Decoder[Any]], arguments: argparse.Namespace) -> Model | None:
+    if not arguments.adapt:
+        return None
+    model, settings = load_model(arguments.profile, decoder.name), decoder_settings(decoder, arguments)
+    other_channels = settings.channels and {*map(canonical, settings.channels)} != {*map(canonical, model.channels)}
+    if other_channels or (arguments.method and settings.method != model.method):
+        raise HbciError(f"--adapt keeps the model's method ({model.method}) and channels ({', '.join(model.channels)})")
+    return model
+
+
+def _read(decoder: type[Decoder[Any]], files: list[str], arguments: argparse.Namespace) -> list[Recording]:
+    names = {} if arguments.labels is None else parse_labels(arguments.labels)
+    recordings = [read_recording(file, file_options(arguments), decoder.signals) for file in files]
+    usual = PROTOCOLS[decoder.name].task if decoder.name in PROTOCOLS else LONGEST_GUESS
+    return label_recordings(recordings, names, arguments.seconds or min(usual, LONGEST_GUESS))
+
+
+def _progress(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _print_result(names: list[str], arguments: argparse.Namespace) -> None:
+    models = load_profile(arguments.profile)
+    advice = recommend(models, arguments.profile)
+    if arguments.json:
+        for name in names:
+            model = models[name]
+            assert model.validation
+            facts = {"decoder": name, "method": model.method, "channels": model.channels, "labels": model.labels}
+            print(json.dumps({**facts, **asdict(model.validation), "recommendation": advice}))
+        return
+    for name, model in models.items():
+        if model.validation:
+            state = "" if model.validation.fit else "unfit for live use: "
+            print(f"{name} ({', '.join(model.labels)}): {state}{model.validation.verdict}")
+    print(f"Saved in {arguments.profile}.\n{advice}")

@@ -1,0 +1,1 @@
+"""Calibrating any decoder: cued protocols, labels, cross-validation and the verdict."""
