@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from hbci_core.errors import HbciError
-from hbci_core.recording import Event, Recording
+from hbci_core.recording import Recording
 from hbci_core.signals import Array, Chunk, SignalSpec
 from hbci_drivers.files.columns import BIOSIGNALS, RADIANS, VOLTS, Column, distinct, having
 from hbci_drivers.files.contents import GYRO_AXES, MAX_SAMPLE_RATE, Contents, check_channel_count
@@ -26,8 +26,7 @@ class Source:
     rate: float
     timeline: Timeline
     pieces: Callable[[Sequence[int]], Iterable[Array]]  # the rows of those columns, in the file's units
-    events: Sequence[Event] = ()
-    first_sample: int = 0  # above 0 if another of the file's streams began earlier
+    first_sample: int = 0  # where it begins on the file's time axis; what lies before 0 is dropped
 
 
 def add_streams(contents: Contents, source: Source, options: FileOptions, head: Array) -> None:
@@ -49,11 +48,8 @@ def add_streams(contents: Contents, source: Source, options: FileOptions, head: 
         else:
             continue
         spec = SignalSpec(source.rate, names)
-        count = source.first_sample + source.timeline.sample_count
-        events = tuple(sorted(source.events, key=lambda event: event.onset))
-        contents.streams[signal] = Recording(
-            source.name, spec, count, partial(_read, source, spec, indices, scales), events
-        )
+        count = max(0, source.first_sample + source.timeline.sample_count)
+        contents.streams[signal] = Recording(source.name, spec, count, partial(_read, source, spec, indices, scales))
         taken += indices
     contents.ignored += [
         column.name for index, column in enumerate(source.columns) if index not in taken and column.name
@@ -66,7 +62,9 @@ def add_streams(contents: Contents, source: Source, options: FileOptions, head: 
 
 def _read(source: Source, spec: SignalSpec, indices: list[int], scales: list[float]) -> Iterator[Chunk]:
     for chunk in source.timeline.chunks(spec, (piece * scales for piece in source.pieces(indices))):
-        yield Chunk(spec, source.first_sample + chunk.first_sample, chunk.data)
+        first = source.first_sample + chunk.first_sample
+        if first + len(chunk.data) > 0:
+            yield Chunk(spec, max(0, first), chunk.data[max(0, -first) :])
 
 
 def _volts(columns: list[Column], head: Array, options: FileOptions, contents: Contents) -> list[float]:

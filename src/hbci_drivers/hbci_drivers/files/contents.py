@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from hbci_core.errors import HbciError
-from hbci_core.recording import Recording
+from hbci_core.recording import Event, Recording
 
 MAX_CHANNELS = 512
 MAX_EVENTS = 200_000
@@ -11,14 +11,19 @@ MAX_FILE_BYTES = 16_000_000_000
 MAX_SAMPLE_RATE = 100_000.0
 # How many numbers a reader holds at a time, whatever the file's length.
 PIECE_VALUES = 250_000
+LONGEST_GAP = 3600.0  # seconds; beyond it, the clock was set or two recordings were joined
 
 GYRO_AXES = ("x", "y", "z")
+GAP_LABEL = "BAD_ACQ_SKIP"  # MNE's annotation for samples that were not recorded
+CUT_SHORT = "it is cut short; what it holds is read"
 
 
 @dataclass
 class Contents:
     format: str
     streams: dict[str, Recording] = field(default_factory=dict)  # by signal: eeg, emg or gyro
+    events: list[Event] = field(default_factory=list)  # every stream gets them
+    decisions: list[Event] = field(default_factory=list)  # a bag's modes and intents, which are not ground truth
     ignored: list[str] = field(default_factory=list)  # columns and streams that are none of those
     warnings: list[str] = field(default_factory=list)
 

@@ -35,8 +35,8 @@ def read_table(path: Path, options: FileOptions) -> Contents:
     contents.format = layout.format
     table = _Table(path, dialect, layout, head)
     rate, timeline = table.timing(options, contents)
-    events = table.scan(timeline, rate, contents)
-    source = Source(str(path), layout.columns, rate, timeline, table.pieces, events)
+    contents.events = table.scan(timeline, rate, contents)
+    source = Source(str(path), layout.columns, rate, timeline, table.pieces)
     add_streams(contents, source, options, head)
     return contents
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbci_core.signals import Array, Chunk, SignalSpec
+from hbci_drivers.files.contents import LONGEST_GAP
 
 COMMON_RATES = np.array([100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048, 4000])
 _SMALL_LOSS = 0.1  # seconds; a longer one must show as a lasting step in the time stamps
 _LONGEST_BURST = 2.0  # seconds for which a link may hold samples back
-_LONGEST_GAP = 3600.0  # seconds; beyond it, the clock was set or two recordings were joined
 
 
 @dataclass(frozen=True)
@@ -88,28 +88,36 @@ class Timeline:
     Samples arrive late but never early. So the least lateness before and after a pause tells a loss from a burst.
     """
 
-    def __init__(self, rate: float, clock: Clock | None, counter: PacketCounter | None) -> None:
+    def __init__(self, rate: float, clock: Clock | None = None, counter: PacketCounter | None = None) -> None:
         self._rate, self._clock, self._counter = rate, clock, counter
         self._reach = max(2, round(_LONGEST_BURST * rate))
         self._times = self._counts = self._lost = np.empty(0)  # of the recent rows
         self._settled = 1  # recent rows whose losses are final
-        self._gap_rows, self._gap_sizes = array("q"), array("q")
+        self._gap_rows = array("q")  # the row after each gap
+        self._lost_by = array("q", [0])  # samples lost before the first gap, and up to the end of each
         self.row_count = 0
         self.clock_jumps = 0
 
     @classmethod
     def unbroken(cls, rate: float, row_count: int) -> "Timeline":
-        timeline = cls(rate, None, None)
-        timeline.row_count = row_count
+        timeline = cls(rate)
+        timeline.add(row_count)
         return timeline
 
     @property
     def lost_samples(self) -> int:
-        return sum(self._gap_sizes)
+        return self._lost_by[-1]
 
     @property
     def sample_count(self) -> int:
         return self.row_count + self.lost_samples
+
+    def add(self, row_count: int, lost_before: int = 0) -> None:
+        """Add rows from a file that marks its own gaps."""
+        if lost_before:
+            self._gap_rows.append(self.row_count)
+            self._lost_by.append(self.lost_samples + lost_before)
+        self.row_count += row_count
 
     def push(self, times: Array, counts: Array) -> None:
         """Add rows. Give NaN for a time or count that is not known."""
@@ -122,8 +130,7 @@ class Timeline:
         self._settle(len(self._times))
 
     def samples_of(self, rows: Array) -> Array:
-        lost_before = np.r_[0, np.cumsum(self._gap_sizes, dtype=np.int64)]
-        return np.asarray(rows + lost_before[np.searchsorted(self._gap_rows, rows, "right")])
+        return np.asarray(rows + np.asarray(self._lost_by)[np.searchsorted(self._gap_rows, rows, "right")])
 
     def chunks(self, spec: SignalSpec, pieces: Iterable[Array]) -> Iterator[Chunk]:
         """The same rows again, cut at the gaps. Rows that a growing file has gained are left out."""
@@ -158,10 +165,10 @@ class Timeline:
         else:
             lost[start:] = claimed[start:]
         for row in start + np.flatnonzero(lost[start:end]):
-            too_long = lost[row] > _LONGEST_GAP * self._rate
+            too_long = lost[row] > LONGEST_GAP * self._rate
             self.clock_jumps += bool(too_long)
             self._gap_rows.append(self.row_count - len(lost) + int(row))
-            self._gap_sizes.append(round(self._rate if too_long else lost[row]))
+            self._lost_by.append(self.lost_samples + round(self._rate if too_long else lost[row]))
         keep = max(0, end - self._reach)
         self._times, self._counts, self._lost = self._times[keep:], self._counts[keep:], lost[keep:]
         self._settled = end - keep
