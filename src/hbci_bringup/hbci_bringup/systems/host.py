@@ -31,7 +31,7 @@ def main(status_descriptor: int) -> int:
 
     remaps = [word for old, new in order["remap"].items() for word in ("-r", f"{old}:={new}")]
     try:
-        makers = [partial(_make, node, order["namespace"]) for node in order["nodes"]]
+        makers = [partial(make_node, node, order["namespace"]) for node in order["nodes"]]
         run_nodes(makers, wait_for_the_others, ["--ros-args", *remaps])
     except (HbciError, InvalidNamespaceException) as error:
         tell(error=one_line(error))
@@ -39,7 +39,7 @@ def main(status_descriptor: int) -> int:
     return 0
 
 
-def _make(node: dict[str, Any], namespace: str) -> HbciNode[Any]:
+def make_node(node: dict[str, Any], namespace: str) -> HbciNode[Any]:
     try:
         module = importlib.import_module(f"{node['package']}.nodes.{node['executable']}")
     except ImportError as error:
