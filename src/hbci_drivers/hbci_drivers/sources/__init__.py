@@ -1,0 +1,1 @@
+"""Live devices and replay: everything that feeds the `source` node."""
