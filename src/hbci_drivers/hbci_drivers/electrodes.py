@@ -1,25 +1,28 @@
 """A verdict on each electrode, with what to do about it."""
 
+import statistics
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hbci_core.quality import RAILED_SHARE, WINDOW_SECONDS, Bands, ChannelScreen, railed_share
+from hbci_core.recording import Recording
 from hbci_core.signals import Array, Chunk, SignalSpec
 
-GOOD = "good"
+GOOD, IMPLAUSIBLE = "good", "implausible scale"
 ADVICE = {
     GOOD: "",
-    "flat": "no signal: plug in its lead, or switch the channel on",
-    "railed": "the amplifier is at its limit: press the electrode on and add gel; if all are, check the reference",
-    "mains": "mains hum: wet the electrode, check the ground electrode, and unplug chargers nearby",
-    "noisy": "poor contact: part the hair, add gel or saline, and keep the lead from swinging",
-    "implausible scale": "too {} for a body signal: check the unit (volts or microvolts) and the gain",
+    "flat": "no signal; plug in its lead, or switch the channel on",
+    "railed": "the amplifier is at its limit; press the electrode on and add gel, then check the reference",
+    "mains": "wet the electrode, check the ground electrode, and unplug chargers nearby",
+    "noisy": "poor contact; part the hair, add gel or saline, and keep the lead from swinging",
+    IMPLAUSIBLE: "too {} for a body signal; check the unit (volts or microvolts) and the gain",
 }
 WINDOWS = 5  # a verdict must hold in most of them, so that a blink or a clench does not change it
 
+_MOST_KEPT = 256  # seconds' verdicts; a longer survey keeps an even sample of them
 _LONGEST_BRIDGE = 0.1  # seconds
 _RAILED_VOLTS = 0.18  # a 24-bit amplifier at its usual gain ends at 0.1875
 _HUM_VOLTS = 20e-6
@@ -105,7 +108,7 @@ class ElectrodeJudge:
         tests = {
             "railed": (railed > 0) | self._screen.railed,
             "flat": flat > 0,
-            "implausible scale": np.full(len(rms), too_large or too_small),
+            IMPLAUSIBLE: np.full(len(rms), too_large or too_small),
             "mains": (hum > _HUM_VOLTS) & (hum > rms),
             "noisy": (rms > self._limits.noisy) | self._screen.wild,
         }
@@ -117,20 +120,64 @@ class ElectrodeJudge:
         ]
 
 
-def summarise(verdicts: list[Verdict]) -> str:
-    """Each kind of trouble once, with its channels and its cure; empty when all are good."""
+class ElectrodeSurvey:
+    """The verdict that each channel had most often, with its median levels, over a stream of any length."""
+
+    def __init__(self, spec: SignalSpec, signal: str) -> None:
+        self.spec = spec
+        self._judge = ElectrodeJudge(spec, signal)
+        self._kept: list[list[Verdict]] = []
+        self._seen, self._stride = 0, 1
+
+    def push(self, chunk: Chunk) -> None:
+        for verdicts in self._judge.push(chunk):
+            if self._seen % self._stride == 0:
+                self._kept.append(verdicts)
+            self._seen += 1
+            if len(self._kept) == _MOST_KEPT:
+                self._kept, self._stride = self._kept[::2], 2 * self._stride
+
+    def result(self) -> list[Verdict]:
+        """Empty until there has been a second of signal."""
+        result = []
+        for history in zip(*self._kept, strict=True):
+            usual = statistics.mode(verdict.verdict for verdict in reversed(history))
+            agreeing = [verdict for verdict in history if verdict.verdict == usual]
+            rms, hum = np.median([(verdict.rms, verdict.hum) for verdict in agreeing], axis=0).tolist()
+            result.append(replace(agreeing[-1], rms=rms, hum=hum))
+        return result
+
+
+def judge_recording(recording: Recording, signal: str) -> list[Verdict]:
+    survey = ElectrodeSurvey(recording.spec, signal)
+    for chunk in recording.chunks():
+        survey.push(chunk)
+    return survey.result()
+
+
+def summarise(verdicts: list[Verdict]) -> list[str]:
+    """Each kind of trouble once, with its channels and its cure."""
     groups: dict[tuple[str, str], list[str]] = {}
     for verdict in verdicts:
         if verdict.verdict != GOOD:
             groups.setdefault((verdict.verdict, verdict.advice), []).append(verdict.channel)
-    return ". ".join(
-        f"{'every channel' if len(names) == len(verdicts) > 1 else ', '.join(names)}: {name} ({advice})"
+    return [
+        f"{'every channel' if len(names) == len(verdicts) > 1 else ', '.join(names)} ({name}): {advice}"
         for (name, advice), names in groups.items()
-    )
+    ]
+
+
+@dataclass(frozen=True)
+class Noise:
+    channel: str
+    rms: float  # volts
+    density: float  # volts per root hertz, averaged over the band
+    hum: float  # volts rms
+    seconds: float
 
 
 class NoiseMeter:
-    """Input-referred noise of an amplifier whose inputs are shorted, from 0.25 to 40 Hz. After Mora et al. 2015."""
+    """Input-referred noise of an amplifier whose inputs are shorted, up to 40 Hz as in Mora et al. 2015."""
 
     WINDOW_SECONDS = 4.0
     BAND = (0.25, 40.0)
@@ -143,16 +190,16 @@ class NoiseMeter:
         self._sum = np.zeros((2, len(spec.channels)))
         self._count = 0
 
-    @property
-    def seconds(self) -> float:
-        return self._count * self.WINDOW_SECONDS
-
     def push(self, chunk: Chunk) -> None:
         for window in self._windows.cut(chunk):
             if np.isfinite(window).all():
                 self._sum += self._weights @ self._bands.power(window)
                 self._count += 1
 
-    def result(self) -> Array:
-        """Volts rms, shaped (2, channels): the band, then hum."""
-        return np.sqrt(self._sum / self._count)
+    def result(self) -> list[Noise]:
+        """Empty until there has been one window of signal."""
+        if not self._count:
+            return []
+        hertz = float(self._weights[0].sum()) / self.WINDOW_SECONDS
+        levels = zip(self.spec.channels, *np.sqrt(self._sum / self._count).tolist(), strict=True)
+        return [Noise(name, rms, rms / hertz**0.5, hum, self._count * self.WINDOW_SECONDS) for name, rms, hum in levels]

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -139,7 +140,7 @@ class Timeline:
             piece = whole[: self.row_count - row]
             samples = self.samples_of(np.arange(row, row + len(piece)))
             edges = [0, *(np.flatnonzero(np.diff(samples) > 1) + 1), len(piece)]
-            for start, end in zip(edges, edges[1:], strict=False):
+            for start, end in pairwise(edges):
                 if end > start:
                     yield Chunk(spec, int(samples[start]), piece[start:end])
             row += len(piece)

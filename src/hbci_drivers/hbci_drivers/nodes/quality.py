@@ -55,7 +55,7 @@ class QualityNode(HbciNode[Settings]):
                 troubles.append(f"the {signal.upper()} has stopped: check the headset and its battery")
             elif watched.verdicts:
                 self._publish(signal, watched.verdicts)
-                troubles += filter(None, [summarise(watched.verdicts)])
+                troubles += summarise(watched.verdicts)
                 values.update({f"{signal}.{verdict.channel}": verdict.verdict for verdict in watched.verdicts})
         if self._complaint:
             self.report(ERROR, self._complaint, **values)
