@@ -1,4 +1,4 @@
 version: 1
 summary: headset and cameras, gaze, concentration, motion gate, fusion and bridges
 include: [common, source, sim_body, monitoring, decoding, calibration, home, gaze, console]
-defaults: {scheme: gaze}
+defaults: {scheme: gaze, menu: gaze_room}

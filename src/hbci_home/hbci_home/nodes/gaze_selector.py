@@ -105,6 +105,7 @@ class GazeSelectorNode(HbciNode[SelectorNodeSettings]):
             self._notice = ""
         else:
             self._notice, self._notice_until = f"nothing was switched: {choice.refusal}", self.now() + NOTICE_SECONDS
+            self.get_logger().info(self._notice)
         self._watch()
 
     def _age(self, message: Gaze | Intent) -> float:
