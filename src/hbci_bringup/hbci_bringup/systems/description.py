@@ -21,6 +21,7 @@ class Argument(Settings):
     # `file` must exist and `path` need not; both are made absolute.
     kind: Literal["text", "bool", "positive", "file", "path"] = "text"
     shipped_in: str = ""  # a folder of config/ in which a bare name is looked up
+    only_with: dict[str, tuple[str, ...]] = setting({}, "")  # refused unless these arguments have a listed value
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,10 @@ def _argument_values(
             values[name] = checked(name, argument, ",".join(config.arguments[name]), config_folder)
         else:
             values[name] = checked(name, argument, given.get(name, argument.default), Path.cwd())
+    for name in given.keys() & description.arguments.keys():
+        for other, allowed in description.arguments[name].only_with.items():
+            if values[name] and values[other] not in allowed:
+                raise HbciError(f"{name}:= needs {other}:={' or '.join(allowed)}, and {other} is '{values[other]}'")
     return values
 
 
