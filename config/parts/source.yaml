@@ -5,24 +5,47 @@ arguments:
     help: >-
       sim, replay, cyton, cyton_daisy, emotiv, serial, brainflow, lsl, a plug-in's name,
       or external when another program publishes hbci/eeg
-  file: {kind: file, help: "the recording for source:=replay"}
-  speed: {kind: positive, help: "how many times faster than real time to replay"}
-  eeg: {help: "the channels for hbci/eeg, with pairs written P3-T4; by default all that emg:= leaves"}
-  emg: {help: "the channels or pairs for hbci/emg, or all"}
+  file: {kind: file, only_with: {source: replay}, help: "the recording to replay"}
+  speed: {kind: positive, only_with: {source: replay}, help: "how many times faster than real time to replay"}
+  port: {only_with: {source: [cyton, cyton_daisy, serial, brainflow]}, help: "the device's serial port"}
+  board: {only_with: {source: brainflow}, help: "BrainFlow's name or number for the board"}
+  stream: {only_with: {source: lsl}, help: "the LSL stream's name, source id or type; by default the type EEG"}
+  electrodes:
+    only_with: {source: [cyton, cyton_daisy, emotiv, serial, brainflow, lsl]}
+    help: names for the device's channels, in order; further ones are left out
+  eeg:
+    only_with: {source: &routed [replay, cyton, cyton_daisy, emotiv, serial, brainflow, lsl]}
+    help: the channels for hbci/eeg, with pairs written P3-T4; by default all that emg:= leaves
+  emg:
+    only_with: {source: *routed}
+    help: the channels or pairs for hbci/emg, or all; they are the second device's if there is one
+  emg_source: {help: "a second device, whose channels go to hbci/emg"}
+  emg_port: {only_with: {emg_source: [cyton, cyton_daisy, serial, brainflow]}, help: "the second device's serial port"}
 nodes:
   source:
     run: hbci_drivers/source
     process: signals
     unless: {source: [sim, external]}
-    parameters: {source: $source, file: $file, speed: $speed, eeg: $eeg, emg: $emg}
+    parameters:
+      source: $source
+      file: $file
+      speed: $speed
+      port: $port
+      board: $board
+      stream: $stream
+      electrodes: $electrodes
+      eeg: $eeg
     variants:
+      - when: {emg_source: ""}
+        parameters: {emg: $emg}
       - when: {source: replay}
         unless: {duration: ""}
         parameters: {finish: false}
-  # It only refuses to start, so that a forgotten source:=replay is not answered with simulated signals.
-  replay:
+  emg_source:
     run: hbci_drivers/source
     process: signals
-    when: {source: [sim, external]}
-    unless: {file: ""}
-    parameters: {source: $source, file: $file}
+    unless: {emg_source: ""}
+    parameters: {source: $emg_source, port: $emg_port, emg: all, eeg: none}
+    variants:
+      - unless: {emg: ""}
+        parameters: {emg: $emg}

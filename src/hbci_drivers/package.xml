@@ -9,8 +9,12 @@
 
   <exec_depend>hbci_core</exec_depend>
   <exec_depend>hbci_interfaces</exec_depend>
+  <exec_depend>python3-cryptography</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-serial</exec_depend>
+  <exec_depend>python3-usb</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -9,9 +9,12 @@ setup(
     name=PACKAGE,
     version="0.1.0",
     packages=find_packages(exclude=["test"]),
+    package_data={PACKAGE: ["hardware/*.rules", "hardware/*/*.ino"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/udev", [f"{PACKAGE}/hardware/70-hbci-emotiv.rules"]),
+        (f"share/{PACKAGE}/stimulator", [f"{PACKAGE}/hardware/stimulator/stimulator.ino"]),
     ],
     extras_require={"test": ["pytest"]},
     entry_points={"console_scripts": [f"{node} = {PACKAGE}.nodes.{node}:NODE.main" for node in NODES]},

@@ -16,7 +16,9 @@ from hbci_core.ros.spin import Finished
 from hbci_core.settings import Settings, setting
 from hbci_core.signals import Chunk
 from hbci_drivers.files import read_streams
+from hbci_drivers.sources.acquisition import Acquisition
 from hbci_drivers.sources.feed import PERIOD, Feed
+from hbci_drivers.sources.registry import SOURCES
 from hbci_drivers.sources.replay import Replay, ReplaySettings
 from hbci_drivers.sources.routing import Router
 
@@ -27,7 +29,7 @@ _LEVELS = {"ok": OK, "warn": WARN, "error": ERROR}
 class SourceSettings(Settings):
     source: str = setting("replay", "`replay` or a device; its own settings are parameters too")
     file: str = setting("", "the recording to replay")
-    eeg: tuple[str, ...] = setting((), "channels or pairs such as P3-T4 for hbci/eeg; by default all that `emg` leaves")
+    eeg: tuple[str, ...] = setting((), "channels or pairs (P3-T4) for hbci/eeg, or `none`; by default the rest")
     emg: tuple[str, ...] = setting((), "channels or pairs for hbci/emg, or `all`")
 
     def check(self) -> None:
@@ -49,13 +51,20 @@ class SourceNode(HbciNode[SourceSettings]):
         }
         self._router = Router(self.settings.eeg, self.settings.emg)
         self._ends_with: Replay | None = None
-        if self.settings.source != "replay":
-            raise unknown("source", self.settings.source, ["sim", "replay", "external"])
-        self._feed: Feed = self._open_replay()
+        self._feed: Feed = self._open_replay() if self.settings.source == "replay" else self._open_device()
         self.every(PERIOD, self._pass_on)
 
     def close(self) -> None:
         self._feed.close()
+
+    def _open_device(self) -> Acquisition:
+        name = self.settings.source
+        if name not in SOURCES.names():
+            raise unknown("source", name, ["sim", "replay", *SOURCES.names(), "external"])
+        source_type = SOURCES.load(name)
+        acquisition = Acquisition(source_type(self.plugin_settings(source_type.settings_type)))
+        acquisition.start()
+        return acquisition
 
     def _open_replay(self) -> Replay:
         settings = self.plugin_settings(ReplaySettings)

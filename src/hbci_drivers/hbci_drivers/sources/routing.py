@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from hbci_core.channels import canonical, pick
+from hbci_core.channels import canonical, pick, present
 from hbci_core.errors import HbciError
 from hbci_core.signals import Chunk, SignalSpec
 
-ALL = "all"
+ALL, NONE = "all", "none"
 
 
 @dataclass(frozen=True)
@@ -56,12 +56,14 @@ class Router:
         to_emg = [] if self._has_emg else _leads(channels, self._emg)
         used = {column for lead in to_emg for column in (lead.column, lead.reference)}
         left = [lead for lead in _leads(channels, [ALL]) if lead.column not in used]
-        return {"eeg": _leads(channels, self._eeg) or left, "emg": to_emg}
+        return {"eeg": _leads(channels, self._eeg) if self._eeg else left, "emg": to_emg}
 
 
 def _leads(channels: Sequence[str], wanted: Sequence[str]) -> list[_Lead]:
     if [word.lower() for word in wanted] == [ALL]:
         return [_Lead(name, column) for column, name in enumerate(channels)]
+    if [word.lower() for word in wanted] == [NONE]:
+        return []
     leads = [_lead(channels, word) for word in wanted]
     names = [canonical(lead.name) for lead in leads]
     for lead in leads:
@@ -74,6 +76,5 @@ def _lead(channels: Sequence[str], word: str) -> _Lead:
     """`O1`, `P3-T4`, or either with a new name, as in `jaw=F7-F8`."""
     name, _, formula = (part.strip() for part in word.rpartition("="))
     # Some files have channels that are already called `Fpz-Cz`.
-    is_channel = canonical(formula) in map(canonical, channels)
-    columns = pick(channels, [formula] if is_channel else formula.split("-", 1))
+    columns = pick(channels, [formula] if present(channels, [formula]) else formula.split("-", 1))
     return _Lead(name or "-".join(channels[column] for column in columns), *columns)

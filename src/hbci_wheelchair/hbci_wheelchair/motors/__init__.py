@@ -1,0 +1,1 @@
+"""Motor controllers that hbci can drive itself, for a chair with no ROS base."""
