@@ -45,6 +45,18 @@ def lay_out(home: Home, targets: int) -> Page:
     return _Layout(home.carer, targets).pages(home.menu, TOP, None)
 
 
+def routes(top: Page) -> dict[Page, tuple[int, ...]]:
+    """Every page, with the fewest targets that lead to it."""
+    found: dict[Page, tuple[int, ...]] = {top: ()}
+    waiting = [top]
+    for page in waiting:
+        for target, item in enumerate(page.items, 1):
+            if item.page and item.page not in found:
+                found[item.page] = (*found[page], target)
+                waiting.append(item.page)
+    return found
+
+
 def question(task: Task, opened_by: int, origin: Page, carer: Task) -> Page:
     """The target that opened it says no, so a gaze that lingers there can never confirm."""
     targets = len(origin.items)

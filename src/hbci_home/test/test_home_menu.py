@@ -12,7 +12,7 @@ from hbci_home.menu import AND_CARER, Menu, MenuTiming
 
 HOMES = Path(__file__).parents[3] / "config/homes"
 TIMING = MenuTiming()
-PACE = 5.0  # seconds between selections
+PACE = 6.0  # seconds between selections
 
 
 class Rider:
@@ -158,9 +158,9 @@ def test_the_default_gives_one_target_to_each_action(targets):
 def test_a_repeat_calls_the_carer_only_while_the_menu_says_so():
     rider = Rider(load_home(HOMES / "mora.yaml"), 3)
     rider.select(1)
-    assert rider.select(1, after=1.5) == ["Light on"]  # one long look, detected twice
+    assert rider.select(1, after=4) == ["Light on"]  # one long look, detected twice
     assert rider.select(1, after=13) == ["Light on"]
-    rider.wait(4)
+    rider.wait(6)
     assert rider.menu.items == ["Light on + call carer", "Light off", "Shutter open"]
     assert rider.select(1, after=0) == ["Light on", CALL_CARER]
 

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from collections import deque
 from pathlib import Path
 
 from hbci_bringup.systems.arguments import checked
@@ -12,7 +11,7 @@ from hbci_core.textfiles import write_atomically
 from hbci_home.bridges.settings import HomeAssistantSettings
 from hbci_home.home import load_home
 from hbci_home.importing import fetch_entities, home_file
-from hbci_home.pages import lay_out
+from hbci_home.pages import lay_out, routes
 from hbci_home.secrets import HOME_ASSISTANT_TOKEN
 
 
@@ -52,15 +51,8 @@ def _import(arguments: argparse.Namespace) -> None:
 
 def _show(arguments: argparse.Namespace) -> None:
     home = load_home(Path(checked("menu", load_system("home").arguments["menu"], arguments.menu, Path.cwd())))
-    top = lay_out(home, arguments.targets)
-    seen, waiting = {top}, deque([(top, "")])
-    while waiting:
-        page, route = waiting.popleft()
+    for page, route in routes(lay_out(home, arguments.targets)).items():
         labels = [f"{item.label or '-'}{'?' if item.task and item.task.risky else ''}" for item in page.items]
-        print(f"{route or 'top':<14} {page.title}: {' | '.join(labels)}")
-        for target, item in enumerate(page.items, 1):
-            if item.page and item.page not in seen:
-                seen.add(item.page)
-                waiting.append((item.page, f"{route} {target}".strip()))
+        print(f"{' '.join(map(str, route)) or 'top':<14} {page.title}: {' | '.join(labels)}")
     if home.direct and (left_out := home.menu.entries[arguments.targets :]):
         print(f"no target is left for: {', '.join(entry.label for entry in left_out)}")
