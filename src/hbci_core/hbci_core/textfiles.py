@@ -12,6 +12,8 @@ import yaml
 from hbci_core.errors import HbciError, one_line
 
 MAX_YAML_BYTES = 1_000_000
+# Text copied from a web page has no-break spaces, which YAML would take for part of a name.
+_PASTED_SPACES = re.compile(r"^[ \xa0]+|(?<=[:-])\xa0+", re.MULTILINE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -71,11 +73,13 @@ _Loader.add_implicit_resolver(_RETYPED[1], re.compile(r"^[-+]?(?:0|[1-9]\d*|0x[\
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """A YAML file whose top level is a mapping. An empty file is an empty mapping."""
+    text = _PASTED_SPACES.sub(lambda match: " " * len(match[0]), read_text(path, MAX_YAML_BYTES))
     try:
-        content = yaml.load(read_text(path, MAX_YAML_BYTES), _Loader)
+        content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise HbciError(f"{path}, line {line}: {error.problem}") from None
+        problem = "a tab; YAML needs spaces here" if "character '\\t'" in str(error.problem) else error.problem
+        raise HbciError(f"{path}, line {line}: {problem}") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise HbciError(f"{path} is not YAML: {one_line(error)}") from None
     if content is not None and not isinstance(content, dict):

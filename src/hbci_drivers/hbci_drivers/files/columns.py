@@ -17,7 +17,13 @@ _SPELLINGS = {
     **{unit: unit for unit in (*VOLTS, *RADIANS, *SECONDS)},
     **{f"{word}volt{s}": f"{letter}v" for word, letter in _PREFIXES.items() for s in ("", "s")},
     **{f"{word}second{s}": f"{letter}s" for word, letter in _PREFIXES.items() for s in ("", "s")},
-    "sec": "s", "msec": "ms", "millis": "ms", "micros": "us", "dps": "deg/s", "°/s": "deg/s", "deg/sec": "deg/s",
+    "sec": "s",
+    "msec": "ms",
+    "millis": "ms",
+    "micros": "us",
+    "dps": "deg/s",
+    "°/s": "deg/s",
+    "deg/sec": "deg/s",
 }
 _BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]")
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_]+in\s+|[\s_]+|\s*/\s*)([^\s_]+)")
@@ -48,7 +54,7 @@ class Column:
 
 def known_unit(text: str) -> str:
     """Our spelling of a unit; empty for anything else."""
-    return _SPELLINGS.get(text.strip("[]() ").replace("µ", "u").replace("μ", "u").lower(), "")
+    return _SPELLINGS.get(text.strip("[]() ").casefold().replace("μ", "u"), "")
 
 
 def describe(title: str) -> Column:

@@ -23,8 +23,8 @@ _SNIFFED_LINES = 400
 _SNIFFED_CHARACTERS = 500_000
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _NUMBER = re.compile(r"[-+−]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?|[-+]?(?:inf|nan)", re.IGNORECASE)
-_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+")
-_GROUPED_WITH_DECIMALS = re.compile(r"-?\d{1,3}(?:(?:[ ,'\xa0\u202f]\d{3})+\.|(?:[ .'\xa0\u202f]\d{3})+,)\d+")
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:[,.]\d{3})+")
+_SURELY_GROUPED = re.compile(r"-?\d{1,3}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:['\xa0\u202f]\d{3})+(?:[.,]\d+)?)")
 
 
 @dataclass(frozen=True)
@@ -86,11 +86,10 @@ def _encoding(path: Path, contents: Contents) -> str:
     with path.open("rb") as file:
         start = file.read(65536)
     encoding = detect_encoding(start)
-    if "\0" in start[:1024].decode(encoding, "replace").rstrip("\0"):
+    text = codecs.getincrementaldecoder(encoding)("replace").decode(start)
+    if text[:1024].rstrip("\0").count("\0") > 2:
         raise HbciError("it is neither text nor a known kind of recording; `hbci info --help` lists those")
-    try:
-        codecs.getincrementaldecoder(encoding)().decode(start)
-    except UnicodeDecodeError:
+    if encoding == "utf-8" and "\ufffd" in text and text.replace("\ufffd", "").isascii():
         contents.warn("it is not UTF-8 and is read as Windows-1252; if names look wrong, save it as UTF-8")
         return "cp1252"
     return encoding
@@ -111,7 +110,7 @@ def _first_lines(path: Path, encoding: str) -> list[tuple[int, str]]:
 def _kind(cell: str) -> str:
     if cell.lower() in MISSING:
         return "empty"
-    if _NUMBER.fullmatch(cell) or _GROUPED_WITH_DECIMALS.fullmatch(cell):
+    if _NUMBER.fullmatch(cell) or _SURELY_GROUPED.fullmatch(cell):
         return "number"
     return "time" if TIME_OF_DAY.search(cell) and len(cell) < 40 and cell[0].isdigit() else "text"
 
@@ -141,23 +140,33 @@ def _kinds(rows: list[list[str]]) -> tuple[str, ...]:
     if not rows:
         return ()
     width = Counter(len(row) for row in rows).most_common(1)[0][0]
-    columns = zip(*(row for row in rows if len(row) == width), strict=True)
-    counts = (Counter(kind for cell in column if (kind := _kind(cell)) != "empty") for column in columns)
-    return tuple(count.most_common(1)[0][0] if count else "empty" for count in counts)
+    kinds = []
+    for column in zip(*(row for row in rows if len(row) == width), strict=True):
+        counts = Counter(kind for cell in column if (kind := _kind(cell)) != "empty")
+        counts["number"] *= 4  # a column with odd cells must be refused, not taken for text and left out
+        kinds.append(counts.most_common(1)[0][0] if counts.total() else "empty")
+    return tuple(kinds)
 
 
 def _is_data(cells: list[str], kinds: tuple[str, ...]) -> bool:
-    found = [_kind(cell) for cell, kind in zip(cells, kinds, strict=False) if kind in ("number", "time")]
-    filled = len(cells) > len(kinds) / 2 and found.count("empty") <= len(found) / 2
-    return filled and "number" in found and "text" not in found
+    values = [cell for cell, kind in zip(cells, kinds, strict=False) if kind in ("number", "time")]
+    found = Counter(map(_kind, values))
+    if len(cells) <= len(kinds) / 2 or not found["number"] or found["empty"] > len(values) / 2:
+        return False
+    # In a header such as `time,1,2,3` the numbers are names. Otherwise a word among numbers is a damaged cell.
+    numbers = [cell for cell in values if _kind(cell) == "number"]
+    are_names = all(map(str.isdecimal, numbers)) and [*map(int, numbers)] == sorted(set(map(int, numbers)))
+    return not found["text"] or (found["text"] < found["number"] and not are_names)
 
 
 def _refuse_grouping(lines: list[tuple[int, str]], delimiter: str) -> None:
     cells = [(number, cell) for number, line in lines[:100] for cell in split(line, delimiter)[:100]]
-    commas = [(number, cell) for number, cell in cells if "," in cell]
-    doubtful = [(number, cell) for number, cell in cells if _GROUPED_WITH_DECIMALS.fullmatch(cell)]
-    if len(commas) < len(cells) / 2 and all(_GROUPED.fullmatch(cell) for _, cell in commas):
-        doubtful += commas
+    doubtful = [(number, cell) for number, cell in cells if _SURELY_GROUPED.fullmatch(cell)]
+    # Among whole numbers, 1,234 is hardly a decimal; nor is 1.234 where semicolons show a decimal comma.
+    marked = [(number, cell) for number, cell in cells if "," in cell or "." in cell]
+    grouped = (_GROUPED.fullmatch(cell) and ("," in cell or delimiter == ";") for _, cell in marked)
+    if len(marked) < len(cells) / 3 and all(grouped):
+        doubtful += marked
     if doubtful:
         number, cell = doubtful[0]
         raise HbciError(f"line {number}: '{cell}' seems to have a thousands separator; save the numbers without one")

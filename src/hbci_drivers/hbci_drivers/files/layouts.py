@@ -50,7 +50,7 @@ def find_layout(dialect: Dialect, head: Array, contents: Contents) -> Layout:
     """`head` holds the first rows, with NaN in columns of text."""
     preamble = "\n".join(dialect.preamble)
     if dialect.titles:
-        layout = _named(dialect, head)
+        layout = _named(dialect, head, contents)
     elif "%openbci" in preamble.lower().replace(" ", ""):
         layout = _early_openbci(dialect, head, preamble)
     else:
@@ -63,13 +63,15 @@ def stated_rate(dialect: Dialect) -> float:
     return to_number(stated[1]) * (1000 if stated[2] else 1) if stated else 0.0
 
 
-def _named(dialect: Dialect, head: Array) -> Layout:
+def _named(dialect: Dialect, head: Array, contents: Contents) -> Layout:
     columns = [describe(title) for title in dialect.titles]
     for index, (column, kind) in enumerate(zip(columns, dialect.kinds, strict=True)):
         if kind == "time" and column.role != "marker":
             columns[index] = replace(column, role="clock")
         elif column.role != "marker" and (kind == "text" or np.isnan(head[:, index]).all()):
             columns[index] = replace(column, role="other")
+            if column.role in BIOSIGNALS:
+                contents.warn(f"column '{column.name}' begins with no numbers, and is not used")
         elif not column.name and not measure_counter(head[:, index]):
             columns[index] = Column(f"ch{index + 1}", "eeg")
         elif column.role == "eeg" and (role := _role_by_content(head[:, index])):

@@ -2,8 +2,11 @@
 
 import bisect
 import re
+import tempfile
 import warnings
+import weakref
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +20,7 @@ from hbci_drivers.files.assembly import Source, add_streams
 from hbci_drivers.files.columns import BIOSIGNALS, VOLTS, Column, describe, having, known_unit
 from hbci_drivers.files.contents import CUT_SHORT, GAP_LABEL, PIECE_VALUES, Contents, check_channel_count
 from hbci_drivers.files.edf_header import EdfChannel, read_edf_header
+from hbci_drivers.files.gdf_repair import copy_whole_records
 from hbci_drivers.files.markers import MarkerTrack
 from hbci_drivers.files.options import FileOptions
 from hbci_drivers.files.timeline import Timeline
@@ -49,7 +53,7 @@ def read_edf(path: Path, options: FileOptions) -> Contents:
 
 def read_with_mne(path: Path, options: FileOptions) -> Contents:
     contents = Contents({".gdf": "GDF", ".vhdr": "BrainVision"}.get(path.suffix.lower(), "FIF"))
-    raw = _open(path, contents)
+    raw = _open_gdf(path, contents) if contents.format == "GDF" else _open(path, contents)
     check_channel_count(len(raw.ch_names))
     roles = [_ROLES.get(kind, "other") for kind in raw.get_channel_types()]
     if not set(roles) & set(BIOSIGNALS):  # saved without channel types
@@ -90,6 +94,22 @@ def _open(path: Path, contents: Contents, **arguments: Any) -> Any:
         contents.warn(CUT_SHORT)
     if contents.format == "BrainVision" and any("outside data range" in str(remark.message) for remark in remarks):
         contents.warn(CUT_SHORT)
+    return raw
+
+
+def _open_gdf(path: Path, contents: Contents) -> Any:
+    try:
+        raw = _open(path, contents)
+        if raw.n_times > 0:
+            return raw
+    except (IndexError, ValueError):
+        pass
+    with ExitStack() as cleanup:
+        copy = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="hbci-")), "whole.gdf")
+        copy_whole_records(path, copy)
+        raw = _open(copy, contents)
+        weakref.finalize(raw, cleanup.pop_all().close)
+    contents.warn(f"{CUT_SHORT}, but its events, which come last, are lost")
     return raw
 
 

@@ -27,6 +27,13 @@ def _seconds_of_day(cell: str) -> float:
     return int(match[1]) * 3600 + int(match[2]) * 60 + to_number(match[3]) if match else math.nan
 
 
+def _number_or_nan(cell: str) -> float:
+    try:
+        return to_number(cell)
+    except ValueError:
+        return math.nan
+
+
 class MarkerCodes(dict[str, float]):
     """Gives each marker a number, so that markers fit in an array. 0 is no marker."""
 
@@ -50,6 +57,8 @@ class MarkerCodes(dict[str, float]):
 class RowReader:
     """One pass over some columns. A damaged row comes out as NaN, and a last row that is cut short is dropped."""
 
+    _convert = staticmethod(to_number)
+
     def __init__(self, path: Path, dialect: Dialect, columns: Sequence[int], markers: Sequence[int] = ()) -> None:
         self._path, self._dialect, self._columns = path, dialect, list(columns)
         self.codes = MarkerCodes()
@@ -63,7 +72,7 @@ class RowReader:
     @property
     def warnings(self) -> list[str]:
         cut = [f"it is cut short in line {self._cut_line}; the rows before that are read"] if self._cut_line else []
-        damage = [f"{self._first_damage}; {self._damaged} such row(s) are left out"] if self._damaged else []
+        damage = [f"{self._first_damage}; {self._damaged} such row(s) count as missing"] if self._damaged else []
         return cut + damage
 
     def __iter__(self) -> Iterator[Array]:
@@ -145,7 +154,7 @@ class RowReader:
         row = []
         for column in self._columns:
             try:
-                row.append(self._special.get(column, to_number)(cells[column]))
+                row.append(self._special.get(column, self._convert)(cells[column]))
             except ValueError:
                 return self._damage(f"line {number}: {cells[column][:30]!r} is not a number")
         return row
@@ -154,6 +163,12 @@ class RowReader:
         self._first_damage = self._first_damage or cause
         self._damaged += 1
         return [math.nan] * len(self._columns)
+
+
+class LenientRowReader(RowReader):
+    """For a first look, before it is known which columns must hold numbers."""
+
+    _convert = staticmethod(_number_or_nan)
 
 
 def _decimals(cell: str) -> int:

@@ -16,7 +16,7 @@ from hbci_drivers.files.dialect import MAX_LINE_CHARACTERS, Dialect, sniff
 from hbci_drivers.files.layouts import Layout, find_layout, stated_rate
 from hbci_drivers.files.markers import MarkerTrack
 from hbci_drivers.files.options import FileOptions
-from hbci_drivers.files.rows import RowReader
+from hbci_drivers.files.rows import LenientRowReader, RowReader
 from hbci_drivers.files.timeline import COMMON_RATES, Clock, Timeline, measure_clock, measure_counter
 
 _LOWEST_RATE = 10.0
@@ -44,7 +44,7 @@ def read_table(path: Path, options: FileOptions) -> Contents:
 def _head(path: Path, dialect: Dialect) -> Array:
     """The first rows of every column; NaN where there is text."""
     numeric = [index for index, kind in enumerate(dialect.kinds) if kind in ("number", "time")]
-    pieces = list(islice(RowReader(path, dialect, numeric), 2))
+    pieces = list(islice(LenientRowReader(path, dialect, numeric), 2))
     if not sum(map(len, pieces)):
         raise HbciError("it is cut short before its first whole row")
     head = np.full((sum(map(len, pieces)), len(dialect.kinds)), np.nan)
@@ -79,7 +79,8 @@ class _Table:
     def scan(self, timeline: Timeline, rate: float, contents: Contents) -> list[Event]:
         reader = RowReader(self._path, self._dialect, self._used, self._markers)
         tracks = {self._used.index(column): MarkerTrack() for column in self._markers}
-        latest = np.nan
+        latest, unknown = np.nan, 0
+        signals = [self._used.index(column) for column in having(self._layout.columns, *BIOSIGNALS)]
         for piece in reader:
             rows = self._without_void(piece, self._used)
             times = counts = np.full(len(rows), np.nan)
@@ -89,10 +90,13 @@ class _Table:
             if self._counter:
                 counts = rows[:, self._used.index(self._counter[0])]
             timeline.push(times, counts)
+            unknown += np.count_nonzero(~np.isfinite(rows[:, signals]))
             for position, track in tracks.items():
                 track.push(rows[:, position])
         timeline.finish()
         contents.warnings += reader.warnings
+        if unknown:
+            contents.warn(f"{unknown} of its values are missing; a channel is not decoded where it has none")
         labels = reader.codes.labels
         return [
             event
@@ -106,10 +110,11 @@ class _Table:
             yield self._without_void(piece, self._used)[:, positions]
 
     def _without_void(self, rows: Array, held: Sequence[int]) -> Array:
-        """Drops rows with no signal, if a clock or counter will show whether they were samples."""
-        if not (self._clock or self._counter):
-            return rows
-        return np.asarray(rows[~np.isnan(rows[:, [held.index(column) for column in self._signals]]).all(axis=1)])
+        """Drops rows that have a time or count but no signal: that shows whether they were samples."""
+        signals, timing = (
+            [held.index(at) for at in columns] for columns in (self._signals, self._clock + self._counter)
+        )
+        return np.asarray(rows[~(np.isnan(rows[:, signals]).all(axis=1) & np.isfinite(rows[:, timing]).any(axis=1))])
 
     def _seconds(self, values: Array, previous: float) -> Array:
         column = self._clock[0]
