@@ -11,8 +11,9 @@ from hbci_core.settings import setting
 from hbci_core.signals import SignalSpec
 from hbci_decoders.base import Decoder, DecoderSettings
 from hbci_decoders.blocks import Block
-from hbci_decoders.ssvep.contrast import WhitenedContrast
+from hbci_decoders.ssvep.detector import LookDetector
 from hbci_decoders.ssvep.reference import MarginCca
+from hbci_decoders.ssvep.responses import Responses
 
 CLOSEST_TARGETS = 0.2  # Hz
 OCCIPITAL = ("Oz", "O1", "O2", "POz", "PO3", "PO4", "PO7", "PO8", "PO5", "PO6", "PO9", "PO10", "O9", "O10", "Iz")
@@ -25,6 +26,7 @@ class SsvepSettings(DecoderSettings):
     false_per_minute: float = setting(
         0.05, "false commands a minute to allow while idle; more gives more and quicker hits", least=0.001, most=10.0
     )
+    dwell: float = setting(2.0, "seconds that a look must last to count; a shorter one is a glance", least=0, most=10)
     margin: float = setting(0.3, "for `reference`: the least gap between the two best correlations", above=0, most=1)
 
     def check(self) -> None:
@@ -55,11 +57,18 @@ class SsvepDecoder(Decoder[SsvepSettings]):
                 f"{nyquist:g} Hz at this sample rate"
             )
         self.labels = tuple(map(frequency_label, settings.frequencies))
-        self._method: MarginCca | WhitenedContrast
+        self._method: MarginCca | LookDetector
         if settings.method == "reference":
             self._method = MarginCca(self.spec, settings.frequencies, settings.margin)
         else:
-            self._method = WhitenedContrast(self.spec, settings.frequencies, settings.false_per_minute)
+            self._method = LookDetector(
+                self.spec,
+                self.step_samples,
+                settings.frequencies,
+                settings.false_per_minute,
+                settings.dwell,
+                Responses.unknown(len(self.labels), len(self.spec.channels)),
+            )
 
     def restart(self) -> None:
         self._method.restart()

@@ -1,0 +1,159 @@
+"""The default method: a sequential Bayesian detector that learns the background and the rider as it goes."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hbci_core.buffers import SlidingWindow
+from hbci_core.filters import CausalFilter, highpass, notches
+from hbci_core.signals import Array, SignalSpec
+from hbci_decoders.blocks import Block
+from hbci_decoders.ssvep.interference import SteadyLines
+from hbci_decoders.ssvep.likelihood import Likelihood
+from hbci_decoders.ssvep.lines import KEPT_BLOCKS, Lines, adjoint, lines_of
+from hbci_decoders.ssvep.looks import LookTracker
+from hbci_decoders.ssvep.noise import Background
+from hbci_decoders.ssvep.responses import Responses
+
+STEPS_A_SECOND = 5
+SHORTEST_LESSON = 8  # blocks
+RETURN_STEPS = 50  # a channel that was left out must be sound for this long to be taken back
+SWAMPED = 0.1  # a block that weighs less than this is an artefact
+# The chance of a look's beginning that gives one false command a minute, and the power law for other rates.
+BEGINNING, BEGINNING_POWER = 0.04, 0.6
+EASING = 2.5  # spreads the probabilities below 0.5, so that a screen can show the evidence growing
+
+
+@dataclass(frozen=True)
+class Lesson:
+    due: int  # the step by which its blocks have left the evidence; learnt sooner, they would count twice
+    target: int
+    amplitudes: Array
+
+
+class LookDetector:
+    def __init__(
+        self,
+        spec: SignalSpec,
+        block_size: int,
+        frequencies: Sequence[float],
+        false_per_minute: float,
+        dwell: float,
+        responses: Responses,
+    ) -> None:
+        rate, width = spec.sample_rate, len(spec.channels)
+        self.responses = responses
+        self.taught: int | None = None  # in calibration, the target that is being looked at; -1 for none
+        self._dwell_steps = dwell * rate / block_size
+        tilt = np.array([[1, -np.exp(-2 * np.pi * 4 / rate), 0, 1, 0, 0]])  # levels the 1/f slope above 4 Hz
+        self._filter = CausalFilter(highpass(3, rate), notches(rate), tilt)
+        self._lines = Lines(frequencies, rate, block_size, width)
+        self._background = Background(self._lines.frequencies, rate)
+        self.steady = SteadyLines(len(self._lines.frequencies))
+        self._likelihood = Likelihood(self._lines)
+        self._looks = LookTracker(len(frequencies), KEPT_BLOCKS, BEGINNING * false_per_minute**BEGINNING_POWER)
+        self._window = SlidingWindow(self._background.window_size, width)
+        self._nothing = np.zeros((len(frequencies), 1, KEPT_BLOCKS))
+        self._lessons: deque[Lesson] = deque()
+        self._whitening: Array | None = None
+        self._active = np.ones(width, bool)
+        self._sound_steps = np.zeros(width, int)
+        self._steps = self._clean_steps = 0
+
+    def restart(self) -> None:
+        """What was learnt about the background and the rider stays."""
+        self._filter.reset()
+        self._drop_evidence()
+
+    def step(self, block: Block) -> tuple[Array, float]:
+        """Each target's probability, and the reliability."""
+        self._steps += 1
+        filtered = self._filter(block.data)
+        if block.disturbed:
+            self._drop_evidence()
+            return np.zeros(len(self._nothing)), 0.0
+        self._clean_steps += 1
+        retune = self._choose_channels(block.usable)
+        self._window.push(filtered)
+        if len(self._window) >= self._lines.span:
+            self._lines.push(self._window.latest(self._lines.span))
+        on_the_second = self._clean_steps % STEPS_A_SECOND == 0
+        if self._window.full and (on_the_second or self._whitening is None):
+            self._background.learn(self._window.latest())
+            retune = True
+        if retune:
+            self._tune()
+        if self._whitening is None:
+            self._looks.update(self._nothing)
+            return np.zeros(len(self._nothing)), 1 - block.bridged
+        log_factors = self._likelihood.log_factors()
+        probabilities, lasted = self._looks.update(log_factors)
+        best = int(probabilities.argmax())
+        if on_the_second:
+            found = best if probabilities[best] > 0.5 else -1
+            self._note_lesson(found if self.taught is None else self.taught, log_factors)
+        weight = float(self._likelihood.weights[:, 0].mean())
+        return self._shown(probabilities, best, lasted[best]), (1 - block.bridged) * weight * (weight > SWAMPED)
+
+    def _drop_evidence(self) -> None:
+        self._window.clear()
+        self._lines.clear()
+        self._looks.clear()
+        self._clean_steps = 0
+
+    def _choose_channels(self, usable: Array) -> bool:
+        """Follow the channels that come and go. True if the filters must change."""
+        if (usable == self._active).all():
+            self._sound_steps[:] = 0
+            return False
+        self._sound_steps = (self._sound_steps + 1) * (usable & ~self._active)
+        left = self._active & usable
+        if self._sound_steps.max() >= RETURN_STEPS or not left.any():
+            self._active, self._whitening = usable, None
+            self._background.forget()  # it knows the returning channel only as it was while broken
+            self._drop_evidence()
+            return False
+        lost, self._active = bool((left != self._active).any()), left
+        return lost and self._whitening is not None
+
+    def _tune(self) -> None:
+        reduced = self._background.reduce(self._active)
+        if reduced is None:
+            self._whitening = None
+            return
+        basis, noise, cortex = reduced
+        if self._clean_steps % KEPT_BLOCKS == 0:
+            self.steady.observe(self._lines, self._likelihood.weights, basis, noise)
+        whiten = np.linalg.inv(np.linalg.cholesky(self.steady.added_to(noise, basis)))
+        self._whitening = whiten @ basis
+        while self._lessons and self._lessons[0].due <= self._steps:
+            lesson = self._lessons.popleft()
+            self.responses.learn(lesson.target, lesson.amplitudes, self._whitening)
+        expected = self.responses.expected(self._whitening, whiten @ cortex @ adjoint(whiten), self._lines.heard)
+        self._likelihood.tune(self._whitening, expected)
+
+    def _note_lesson(self, target: int, log_factors: Array) -> None:
+        """Keep the mean amplitudes over the stretch that best fits a look at `target`."""
+        if target < 0:
+            return
+        factors, own = log_factors[target, :, SHORTEST_LESSON - 1 :], lines_of(target)
+        detuning, extra = divmod(int(factors.argmax()), factors.shape[1])
+        blocks = SHORTEST_LESSON + extra
+        weights = self._likelihood.weights[own, None, :blocks]
+        in_phase = self._lines.turns[own, None, detuning, :blocks] * weights / weights.sum(axis=2, keepdims=True)
+        amplitudes = (in_phase @ self._lines.amplitudes[own, :blocks])[:, 0] * self._active
+        self._lessons.append(Lesson(self._steps + KEPT_BLOCKS, target, amplitudes))
+
+    def _shown(self, probabilities: Array, best: int, lasted: float) -> Array:
+        """The best target fills up toward 0.5 with its evidence, and passes it only once the look has lasted."""
+        likely = shown = float(probabilities[best])
+        if likely < 0.5:
+            odds = (likely / (1 - likely)) ** (1 / EASING)
+            shown = odds / (1 + odds)
+        if lasted < self._dwell_steps:
+            shown = min(shown, 0.5 * lasted / self._dwell_steps)
+        probabilities *= min(1.0, (1 - shown) / max(1 - likely, 1e-12))
+        probabilities[best] = shown
+        return probabilities
