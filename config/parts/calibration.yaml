@@ -1,1 +1,10 @@
 version: 1
+nodes:
+  calibrator:
+    run: hbci_bringup/calibrator
+    process: services
+    variants:
+      - unless: {profile: ""}
+        parameters: {profile: $profile}
+      - unless: {frequencies: ""}
+        parameters: {frequencies: $frequencies}

@@ -13,6 +13,7 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
+        (f"lib/{PACKAGE}", ["scripts/calibrator"]),  # entry points go to bin/, where `hbci` belongs
         *((f"share/{PACKAGE}/{path.parent}", [str(path)]) for path in SHARED),
     ],
     extras_require={"test": ["pytest"]},

@@ -40,7 +40,8 @@ class _Listener:
     def __init__(self, mode: ModeSpec, settings: FusionSettings, models: Mapping[str, Model]) -> None:
         self.rule = RULES[settings.rule](mode.decoders, models)
         self.gate = CommandGate(settings.confidence)
-        self.meanings = mode.meanings(settings.frequencies)
+        tasks = next((models[name].labels for name in mode.decoders if name in models), ())
+        self.meanings = mode.meanings(settings.frequencies, tasks)
         self.reliability = 1.0
 
     def hear(self, source: str, estimate: Estimate) -> Decision | None:

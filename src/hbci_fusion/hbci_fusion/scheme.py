@@ -18,7 +18,7 @@ HOME_COMMANDS = ("select", "activate")
 COMMANDS = (*DRIVING_COMMANDS, "stop", *HOME_COMMANDS)
 _NEED_TARGET = ("goto", "select")
 _EVERY_TARGET = "targets"
-_NUMBERED_TARGET = re.compile(r"target([1-9]\d*)")
+_NUMBERED = re.compile(r"(target|task)([1-9]\d*)")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class ModeSpec(Settings):
     stimuli: bool = False
     driving: bool = False
     # Label to `command` or `command:target`. `target2` is the second flicker frequency; `targets` is each in turn.
+    # `task2` is the second label that the mode's trained decoder has in the rider's profile.
     commands: dict[str, str] = setting({}, "")
     transitions: dict[str, str] = setting({}, "")  # a switch's action to the next mode
 
@@ -44,17 +45,17 @@ class ModeSpec(Settings):
             if command in _NEED_TARGET and not target and label != _EVERY_TARGET:
                 raise HbciError(f"'{command}' needs a target, as in {command}:NAME")
 
-    def meanings(self, frequencies: Sequence[float]) -> dict[str, str]:
-        """`commands` with real labels for the flicker targets. Targets beyond the frequencies are left out."""
+    def meanings(self, frequencies: Sequence[float], tasks: Sequence[str] = ()) -> dict[str, str]:
+        """`commands` with real labels for the flicker targets and learned tasks. Those beyond them are left out."""
         targets = [frequency_label(frequency) for frequency in frequencies]
         meanings: dict[str, str] = {}
         for label, meaning in self.commands.items():
             if label == _EVERY_TARGET:
                 meanings |= {target: f"{meaning}:{number}" for number, target in enumerate(targets, 1)}
-            elif not (numbered := _NUMBERED_TARGET.fullmatch(label)):
+            elif not (numbered := _NUMBERED.fullmatch(label)):
                 meanings[label] = meaning
-            elif int(numbered[1]) <= len(targets):
-                meanings[targets[int(numbered[1]) - 1]] = meaning
+            elif int(numbered[2]) <= len(names := targets if numbered[1] == "target" else tasks):
+                meanings[names[int(numbered[2]) - 1]] = meaning
         return meanings
 
 

@@ -45,6 +45,7 @@ RHYTHMS = {
 TASKS = {
     "left": {"right_mu": 0.35},
     "right": {"left_mu": 0.35},
+    "both": {"left_mu": 0.35, "right_mu": 0.35},
     "arithmetic": {"left_theta": 7.0, "alpha": 0.7},
     "letter": {"left_beta": 8.0},
     "cube": {"right_beta": 8.0, "alpha": 0.7},

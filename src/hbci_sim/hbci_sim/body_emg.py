@@ -33,7 +33,8 @@ class SimulatedEmg:
         times = (self._sample + np.arange(count))[:, None] / RATE
         self._sample += count
         working = [
-            action.clench if muscle == "jaw" else muscle.startswith(f"{action.task}_") for muscle in self._muscles
+            action.clench if muscle == "jaw" else action.task in ("both", muscle.partition("_")[0])
+            for muscle in self._muscles
         ]
         tired = fatigue * self._tires
         activity = np.sqrt(1 - tired) * self._fresh.take(count) + np.sqrt(tired) * self._tired.take(count)

@@ -2,9 +2,11 @@
 
 From files:  hbci calibrate motor run1.edf run2.edf --labels T1=left,T2=right --profile rider.json
 Live:        hbci calibrate motor --profile rider.json source:=cyton
+Gaze:        hbci calibrate gaze, beside a running gaze_home; with --adapt, one point after the headset has slipped
 """
 
 import argparse
+import importlib
 import json
 import math
 import sys
@@ -47,6 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.decoder == "gaze":
+        return int(importlib.import_module("hbci_bringup.gaze_calibrating").run(arguments))
     decoders = [DECODERS.load(name) for name in dict.fromkeys(arguments.decoder.split(","))]
     files = [word for word in arguments.inputs if ":=" not in word or Path(word).exists()]
     assignments = split_assignments([word for word in arguments.inputs if word not in files])

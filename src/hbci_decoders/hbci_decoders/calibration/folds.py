@@ -84,8 +84,8 @@ def _folds(spans: Sequence[Span], owners: Sequence[int]) -> list[Fold]:
     folds = []
     for held_out in sorted(set(owners)):
         fold = Fold([], [])
-        sides = groupby(zip(spans, owners, strict=True), lambda one: (id(one[0].recording), one[1] == held_out))
-        for (_, tested), members in sides:
+        sides = [(span, owner == held_out) for span, owner in zip(spans, owners, strict=True)]
+        for (_, tested), members in groupby(sides, lambda side: (id(side[0].recording), side[1])):
             run = [span for span, _ in members]
             (fold.test if tested else fold.training).append(replace(run[0], end=run[-1].end))
         folds.append(fold)

@@ -10,7 +10,7 @@ from hbci_core.evidence import IDLE
 from hbci_core.recording import Event, Recording
 
 SHORTEST_GAP = 1.0
-_ALSO_IDLE = (IDLE, "rest")
+_ALSO_IDLE = (IDLE, "rest", "relaxed", "baseline")
 
 
 def parse_labels(text: str) -> dict[str, str]:

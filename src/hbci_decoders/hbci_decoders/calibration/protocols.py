@@ -32,6 +32,12 @@ class Protocol:
     rest: tuple[float, float]  # the least and the most seconds, so that the rider cannot settle into a rhythm
     signals: tuple[str, ...] = ("eeg",)  # any one of them will do
 
+    def only(self, labels: Sequence[str]) -> "Protocol":
+        """Without the tasks that an existing model has no use for."""
+        return replace(
+            self, instructions={key: text for key, text in self.instructions.items() if key in (*labels, IDLE)}
+        )
+
     def schedule(self, trials: int, adapting: bool, shuffler: random.Random) -> list[Trial]:
         """A baseline, then rounds that each hold every label once. `trials` of 0 takes the protocol's own number."""
         rounds = trials or (max(FEWEST_TRIALS, round(ADAPTING_SHARE * self.trials)) if adapting else self.trials)
@@ -59,7 +65,8 @@ def _task(label: str, text: str, seconds: float) -> Phase:
 
 
 _SIDES = ("left", "right")
-_CLUTCH = {side: f"Clench your {side} hand, or try to, again and again" for side in _SIDES}
+_HANDS = {"left": "your left hand", "right": "your right hand", "both": "both hands"}
+_CLUTCH = {label: f"Clench {hands}, or try to, again and again" for label, hands in _HANDS.items()}
 _THOUGHTS = {
     "arithmetic": "Multiply two large numbers in your head",
     "cube": "Picture a cube that rolls forward",
@@ -68,8 +75,9 @@ _THOUGHTS = {
     IDLE: _RELAX,
 }
 PROTOCOLS = {
-    # Leeb's trial of ten seconds. The first two seconds of his fixation cross count as rest.
-    "motor": Protocol(_CLUTCH, 30, 1.0, 5.0, (3.5, 4.5)),
+    # Leeb's trial of ten seconds. The first two seconds of his fixation cross count as rest. A chair needs a third
+    # command, so both hands together are added.
+    "motor": Protocol(_CLUTCH, 20, 1.0, 5.0, (3.5, 4.5)),
     "emg_hands": Protocol(_CLUTCH, 5, 1.0, 5.0, (3.5, 4.5), ("emg",)),
     "mental_task": Protocol(_THOUGHTS, 6, 3.0, 10.0, (0.0, 0.0)),
     "concentration": Protocol({"concentrate": "Concentrate hard on one point", IDLE: _RELAX}, 15, 2.0, 5.0, (0.0, 0.0)),

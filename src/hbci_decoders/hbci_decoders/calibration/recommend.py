@@ -7,43 +7,52 @@ from pathlib import Path
 from hbci_core.profiles import Model, Validation
 
 SWITCHES = ("clench", "eyes_closed", "eye_movement")
-# Each decoder of commands, with the system that it drives.
-SET_UPS = {
-    "ssvep": "wheelchair",
-    "emg_hands": "wheelchair config:=leeb",
-    "mental_task": "wheelchair config:=chai",
-    "motor": "wheelchair config:=leeb",
-    "concentration": "gaze_home",
-}
-_HANDS = ("motor", "emg_hands")
+STEERING = ("ssvep", "emg_hands", "mental_task", "motor")
+HANDS, HAND_LABELS = ("motor", "emg_hands"), {"left", "right", "both"}
+_DIRECTIONS = ("forward", "left", "right")
 
 
 def recommend(models: Mapping[str, Model], profile: Path) -> str:
+    """A few lines: the best decoder with the command that starts it, and what is still missing."""
     fit = {name: model.validation for name, model in models.items() if model.validation and model.validation.fit}
-    switch = max((name for name in SWITCHES if name in fit), key=lambda name: _merit(fit[name]), default="")
-    # Concentration is one command, so it cannot steer.
-    steering = [name for name in SET_UPS if name in fit and name != "concentration"]
-    best = max(steering, key=lambda name: _merit(fit[name]), default="concentration" if "concentration" in fit else "")
-    if not best:
-        untried = [name for name in SET_UPS if name not in models]
-        advice = f"calibrate {' or '.join(untried[:2])} next" if untried else "check the electrodes and record more"
-        return (f"Use {switch} as the switch. " if switch else "") + f"Nothing here gives commands yet: {advice}."
-    words = ["hbci run", SET_UPS[best]]
-    if best in _HANDS and len(hands := [name for name in _HANDS if name in fit]) == 1:
-        words.append(f"scheme:={hands[0]}")
+    ranked = sorted(fit, key=lambda name: -_merit(fit[name]))
+    switch = next((name for name in ranked if name in SWITCHES), "")
+    steering = [name for name in ranked if name in STEERING]
+    complete = [name for name in steering if _can_steer(name, models[name])]
+    with_profile = f"profile:={shlex.quote(str(profile))}"
+    lines = []
+    if complete:
+        lines.append(f"{_set_up(complete, models[complete[0]], switch)} {with_profile}")
+    elif steering:
+        needs = "the labels left, right and both" if steering[0] in HANDS else "three labels"
+        lines.append(f"{steering[0]} suits this rider best so far, but to steer a chair it needs {needs}.")
+    if "concentration" in fit:
+        lines.append(f"To work the home by gaze: hbci run gaze_home {with_profile}")
+    if not lines:
+        untried = [name for name in STEERING if name not in models]
+        step = f"calibrate {' or '.join(untried)} next" if untried else "check the electrodes and record more trials"
+        lines.append(f"Nothing in this profile can give commands yet: {step}.")
+    if switch and not complete:
+        lines.append(f"Use {switch} as the switch.")
+    elif steering and not switch:
+        lines.append(f"Calibrate a switch too: {', '.join(SWITCHES)}.")
+    return "\n".join(lines)
+
+
+def _can_steer(name: str, model: Model) -> bool:
+    return set(model.labels) >= HAND_LABELS if name in HANDS else len(model.labels) >= len(_DIRECTIONS)
+
+
+def _set_up(complete: list[str], model: Model, switch: str) -> str:
+    best, switching = complete[0], f" switch:={switch}" if switch else ""
     if best == "ssvep":
-        words.append(f"frequencies:={','.join(models[best].labels)}")
-    if switch and best not in ("mental_task", "concentration"):
-        words.append(f"switch:={switch}")
-    sentences = [
-        f"Use {' with '.join(hands) if best in _HANDS else best}: {' '.join(words)} profile:={shlex.quote(str(profile))}"
-    ]
+        return f"Drive with ssvep: hbci run wheelchair frequencies:={','.join(model.labels)}{switching}"
     if best == "mental_task":
-        commands = zip(models[best].labels, ("forward", "left", "right"), strict=False)
-        sentences.append(", ".join(f"{task} is {command}" for task, command in commands).capitalize() + ".")
-    if not switch and best != "concentration":
-        sentences.append(f"Calibrate a switch too: {'eyes_closed' if best == 'mental_task' else ', '.join(SWITCHES)}.")
-    return "\n".join(sentences)
+        meanings = ", ".join(f"{task} is {way}" for task, way in zip(model.labels, _DIRECTIONS, strict=False))
+        return f"Drive with mental tasks ({meanings}): hbci run wheelchair config:=chai"
+    hands = [name for name in HANDS if name in complete]
+    alone = f" scheme:={best}" if len(hands) == 1 else ""
+    return f"Drive with {' and '.join(hands)}: hbci run wheelchair config:=leeb{alone}{switching}"
 
 
 def _merit(validation: Validation) -> float:

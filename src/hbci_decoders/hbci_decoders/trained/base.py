@@ -42,7 +42,7 @@ class Method(ABC, Generic[S]):
     def judge(self, features: Any, usable: Array) -> tuple[Array, float]:
         """The probability of each of the lesson's classes, and the reliability."""
 
-    def forget(self) -> None:  # noqa: B027
+    def forget(self) -> None:
         """Drop the evidence gathered so far."""
 
     def advice(self) -> str:

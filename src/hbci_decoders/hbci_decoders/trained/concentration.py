@@ -8,8 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hbci_core.errors import HbciError
+from hbci_core.evidence import IDLE
 from hbci_core.settings import setting
 from hbci_core.signals import Array, SignalSpec
+from hbci_decoders.blocks import Block
 from hbci_decoders.trained.base import Method, TrainedDecoder, Values
 from hbci_decoders.trained.classifiers import Classifier, calibrated, fit_svm, with_memory
 from hbci_decoders.trained.discriminant import class_means
@@ -24,11 +26,11 @@ BAND = ((8.0, 30.0),)
 
 @dataclass(frozen=True)
 class ConcentrationSettings(FilterBankSettings):
-    in_a_row: int = setting(4, "reference: windows that must agree before it fires", least=1, most=100)
+    in_a_row: int = setting(4, "windows that must agree before it fires", least=1, most=100)
 
 
 class KimJo(Method[ConcentrationSettings]):
-    """Kim and Jo: 8 to 30 Hz, four common spatial patterns, log(var / Σ var), a linear SVM, four windows in a row."""
+    """Kim and Jo: 8 to 30 Hz, four common spatial patterns, log(var / Σ var), a linear SVM."""
 
     window = 2.0
 
@@ -36,8 +38,6 @@ class KimJo(Method[ConcentrationSettings]):
         self._covariances = BandCovariances(spec, step, BAND, self.window)
         self._filters = np.asarray(values["filters"], float)
         self._classifier = Classifier.load(values["classifier"])
-        self._recent: deque[float] = deque(maxlen=settings.in_a_row)
-        self.forget()
 
     @classmethod
     def fit(cls, lesson: Lesson, settings: ConcentrationSettings, previous: Values | None) -> Values:
@@ -52,11 +52,7 @@ class KimJo(Method[ConcentrationSettings]):
         return _log_variances(self._covariances(data), self._filters)[0]
 
     def judge(self, features: Any, usable: Array) -> tuple[Array, float]:
-        self._recent.append(float(self._classifier.probabilities(features)[0]))
-        return np.array([min(self._recent), 1 - min(self._recent)]), 1.0
-
-    def forget(self) -> None:
-        self._recent.extend([0.0] * (self._recent.maxlen or 0))
+        return self._classifier.probabilities(features), 1.0
 
 
 def _spatial_patterns(examples: Examples) -> Array:
@@ -74,9 +70,20 @@ def _log_variances(covariances: Array, filters: Array) -> Array:
 
 
 class ConcentrationDecoder(TrainedDecoder[ConcentrationSettings]):
+    """It gives the least probability of the last few windows, so it fires only when all of them agree."""
+
     name = "concentration"
     settings_type = ConcentrationSettings
     methods: ClassVar[Mapping[str, type[Method[Any]]]] = {"default": FilterBank, "reference": KimJo}
+
+    def restart(self) -> None:
+        super().restart()
+        self._recent = deque([0.0] * self.settings.in_a_row, self.settings.in_a_row)
+
+    def step(self, block: Block) -> tuple[Mapping[str, float], float]:
+        found, reliability = super().step(block)
+        self._recent.append(found.get(self.labels[0], 0.0))
+        return {self.labels[0]: min(self._recent)}, reliability
 
     @classmethod
     def default_channels(cls, spec: SignalSpec) -> Sequence[str]:
@@ -84,6 +91,6 @@ class ConcentrationDecoder(TrainedDecoder[ConcentrationSettings]):
 
     @classmethod
     def narrow(cls, lesson: Lesson, settings: ConcentrationSettings) -> Lesson:
-        if len(lesson.classes) > 2:
+        if len(lesson.classes) > 2 or IDLE not in lesson.classes:
             raise HbciError(f"concentration takes two labels, concentrate and idle, not {', '.join(lesson.classes)}")
         return lesson

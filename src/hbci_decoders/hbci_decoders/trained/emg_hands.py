@@ -139,7 +139,7 @@ class EffortPattern(_EmgMethod):
         self._classifier = Classifier.load(values["classifier"]) if values["classifier"] else None
         self._thresholds = np.maximum(muscles.noticed, THRESHOLD_SHARE * muscles.full)
         self._step = step / spec.sample_rate
-        self._fading = 0.5 ** (self._step / settings.hold) if settings.hold else 0.0
+        self._fading = 0.5 * self._step / settings.hold if settings.hold else 1.0
         self._strength = self._frequency = 1.0  # of recent contractions, as shares of the calibrated ones
         self._implausible = False
         self.forget()
@@ -186,7 +186,7 @@ class EffortPattern(_EmgMethod):
             self._strength += pace * (min(1.5, levels[best] / muscles.full[best]) - self._strength)
             self._frequency += pace * (median_frequency(features[usable]) / muscles.frequencies[best] - self._frequency)
         now = shares * sigmoid(12 * (levels / self._thresholds - 1))
-        self._held = np.maximum(now, self._held * self._fading * (1 - now.sum() + now))
+        self._held = np.maximum(now, (self._held - self._fading) * (1 - now.sum() + now))
         self._held /= max(1.0, self._held.sum())
         return self._held.copy(), self._freshness()
 

@@ -28,7 +28,7 @@ _SIDES = re.compile("left|right")
 
 @dataclass(frozen=True)
 class MotorSettings(FilterBankSettings):
-    recentre: float = setting(30.0, "seconds over which to follow a drifting baseline; 0 does not", least=0)
+    recentre: float = setting(60.0, "seconds over which to follow a drifting baseline; 0 does not", least=0)
     slow_potentials: bool = setting(True, "also learn, and use, the slow potentials at a movement's start and end")
     symmetry: float = setting(0.6, "weight of mirrored trials in training; 0 if one side is damaged", least=0, most=1)
     rejection: float = setting(0.55, "reference: least share of the best class among the best two", least=0.5, most=1)

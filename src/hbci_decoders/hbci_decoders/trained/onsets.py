@@ -14,9 +14,9 @@ from hbci_decoders.trained.lesson import Lesson, Stretch
 from hbci_decoders.trained.stored import Stored
 from hbci_decoders.trained.tangent import untouched, whitener
 
-SECONDS = 1.0
+SECONDS = 1.25
 FEWEST_ONSETS = 4  # of each class
-SHRINKAGE = 0.1
+SHRINKAGE = 0.2
 STRONGEST = 6.0  # the most that one onset can count for, as a log likelihood
 _LEVEL_MEMORY = 30.0
 _NO_ONSET = ""
@@ -45,7 +45,7 @@ class _Level:
 
 
 class OnsetDetector:
-    """Matches the last second of slow potentials with how each class began during calibration."""
+    """Matches the last `SECONDS` of slow potentials with how each class began during calibration."""
 
     def __init__(self, spec: SignalSpec, step: int, values: Values) -> None:
         self.extract = SlowPotentials(spec, step, SECONDS)
@@ -54,7 +54,7 @@ class OnsetDetector:
         self._level = _Level(spec, step)
 
     def log_likelihoods(self, potentials: Array, usable: Array) -> Array:
-        """For each class, that it began a second ago."""
+        """For each class, that it began `SECONDS` ago."""
         filters = self._filters if usable.all() else self._filters @ untouched(self._filters, usable)
         scores = self._discriminant.scores(self._level((filters.T @ potentials).reshape(1, -1)))
         return np.clip(self._discriminant.log_likelihoods(scores)[0, :-1], -STRONGEST, STRONGEST)

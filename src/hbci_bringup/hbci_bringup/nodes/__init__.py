@@ -1,0 +1,1 @@
+"""Nodes that need several packages. Each has a starter in `scripts/`."""
