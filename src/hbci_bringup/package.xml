@@ -16,7 +16,9 @@
   <exec_depend>hbci_sim</exec_depend>
   <exec_depend>hbci_viz</exec_depend>
   <exec_depend>hbci_wheelchair</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-opencv</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <test_depend>python3-pytest</test_depend>
 

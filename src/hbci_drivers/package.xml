@@ -11,6 +11,7 @@
   <exec_depend>hbci_interfaces</exec_depend>
   <exec_depend>python3-cryptography</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>python3-usb</exec_depend>
   <exec_depend>rclpy</exec_depend>
