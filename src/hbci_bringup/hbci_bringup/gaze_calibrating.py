@@ -1,5 +1,6 @@
 """`hbci calibrate gaze`: guides the gaze calibration of a running `gaze_home` from the terminal."""
 
+import argparse
 import sys
 from dataclasses import dataclass
 from functools import partial
@@ -7,6 +8,7 @@ from typing import Any
 
 from rclpy.parameter import Parameter
 
+from hbci_bringup.systems.arguments import split_assignments
 from hbci_core.errors import HbciError
 from hbci_core.ros import topics
 from hbci_core.ros.node import HbciNode
@@ -16,6 +18,7 @@ from hbci_interfaces.msg import Cue
 from hbci_interfaces.srv import Calibrate
 
 PATIENCE = 15.0  # seconds for the tracker to be found
+_OTHER_FLAGS = ("profile", "labels", "seconds", "trials", "json", "channels", "method", "frequencies", "set")
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,11 @@ class _Guide(HbciNode[_GuideSettings]):
             raise Finished
 
 
-def run(correct: bool, namespace: str = "") -> int:
-    action = Parameter("action", value="correct" if correct else "start")
+def run(arguments: argparse.Namespace) -> int:
+    others = [word for word in arguments.inputs if not word.startswith("namespace:=")]
+    if others or any(getattr(arguments, flag) for flag in _OTHER_FLAGS):
+        raise HbciError("calibrate gaze takes only --adapt and namespace:=; the running gaze_home keeps the result")
+    namespace = split_assignments(arguments.inputs).get("namespace", "")
+    action = Parameter("action", value="correct" if arguments.adapt else "start")
     run_nodes([partial(_Guide, namespace=namespace, parameter_overrides=[action])])
     return 0
