@@ -88,7 +88,7 @@ def supervise(plan: Plan, isolate: bool = False) -> None:
         if not stops:  # Ctrl-C reaches the children too, and may catch one while it is still importing
             raise
     finally:
-        _end([*(host.process for host in hosts), *others])
+        end_processes([*(host.process for host in hosts), *others])
 
 
 def _external_command(plan: Plan, node: PlannedNode) -> list[str]:
@@ -101,7 +101,7 @@ def _external_command(plan: Plan, node: PlannedNode) -> list[str]:
     return [str(programs[0]), *node.command_line, "--ros-args", *(word for option in options for word in option)]
 
 
-def _end(processes: Sequence["subprocess.Popen[bytes]"]) -> None:
+def end_processes(processes: Sequence["subprocess.Popen[bytes]"]) -> None:
     for process in processes:
         process.terminate()
         process.send_signal(signal.SIGCONT)  # a frozen one must wake to send its last command

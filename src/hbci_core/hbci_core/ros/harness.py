@@ -78,6 +78,7 @@ class Graph:
         cleanup.callback(self._context.try_shutdown)
         self._executor = make_executor(self._context)
         self._nodes: list[HbciNode[Any]] = []
+        self._clients: dict[str, Any] = {}
         self.processes: list[Process] = []
         cleanup.callback(self._executor.shutdown)
         cleanup.callback(self._stop_all)
@@ -116,11 +117,13 @@ class Graph:
         return publisher
 
     def call(self, service_type: Any, name: str, /, **fields: Any) -> Any:
-        client = self.probe.create_client(service_type, name)
+        if name not in self._clients:
+            self._clients[name] = self.probe.create_client(service_type, name)
+        client = self._clients[name]
         self.wait_for(client.service_is_ready, f"the service {name}")
         self.spin(0.1)  # the server must also have found us, or its answer is lost
         future = client.call_async(service_type.Request(**fields))
-        self.wait_for(future.done, f"an answer from {name}")
+        self.wait_for(future.done, f"an answer from {name}", timeout=20.0)
         return future.result()
 
     def spin(self, seconds: float) -> None:
