@@ -1,5 +1,6 @@
 """Running nodes in a process, and ending them so that their last message still goes out."""
 
+import select
 import signal
 import sys
 import threading
@@ -60,7 +61,7 @@ def run_nodes(
     with ExitStack() as cleanup, suppress(Finished):
         cleanup.callback(rclpy.try_shutdown)
         cleanup.callback(executor.shutdown)
-        cleanup.callback(time.sleep, _FLUSH_SECONDS)
+        cleanup.callback(_pause, _FLUSH_SECONDS)
         nodes = []
         for make in makers:
             nodes.append(make())
@@ -82,10 +83,14 @@ def _wake_after_clock_steps(timer: Timer) -> None:
     """The wheels' executor sleeps by the wall clock, so a step back would stall every timer until it had passed."""
     offset = time.time() - time.monotonic()
     while True:
-        time.sleep(0.1)
+        _pause(0.1)
         previous, offset = offset, time.time() - time.monotonic()
         if offset < previous - 0.05:
             timer.reset()  # which makes the executor work out its next deadline afresh
+
+
+def _pause(seconds: float) -> None:
+    select.select([], [], [], seconds)  # time.sleep fails under libfaketime, with which clock steps are tested
 
 
 def run_alone(make: Callable[[], "HbciNode[Any]"]) -> int:
