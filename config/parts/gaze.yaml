@@ -34,6 +34,8 @@ nodes:
     run: hbci_home/gaze_selector
     process: vision
     parameters: {file: $menu, topic: $scene_topic}
+    variants:
+      - {when: {method: reference}, parameters: {dwell: 2.75}}  # its windows are a second longer
   gaze_rider:
     run: hbci_sim/gaze_rider
     process: sim

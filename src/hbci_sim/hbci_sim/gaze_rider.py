@@ -19,7 +19,7 @@ MARKER_WIDTH = math.radians(5)
 BETWEEN_THINGS = math.radians(24)
 # In the order in which the calibration asks for them.
 CARD_PLACES = np.radians([(0, 0), (-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1)]) * (18, 13)
-LOOK_FIRST = 3.2  # seconds of looking before the rider triggers
+LOOK_FIRST = 2.2  # seconds of looking before the rider triggers
 IDLE_LOOK = 4.0
 
 

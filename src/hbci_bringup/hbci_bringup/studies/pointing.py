@@ -21,7 +21,7 @@ AWAY, MARKER = 415.0, 17.0  # cm
 BEARINGS = (180, 0, 180, 15, 95, -10, 172, 5, 180, 0)  # degrees from the start point; the paper gives none
 RIDERS, SESSIONS = 7, 1
 TIME_LIMIT, REACTION, REST_AFTER_MISS, IDLE_LOOK = 30.0, 0.5, 2.0, 20.0
-LOOK_FIRST = 1.8  # so that the decoder's answer comes when the look is long enough
+LOOK_FIRST = 1.2  # so that the decoder's answer comes when the look is long enough
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,12 @@ from hbci_core.textfiles import check_version, read_text, write_atomically
 FORMAT = "hbci-gaze"
 VERSION = 1
 MOST_DROPPED = 2
-GOOD_ERROR, WORST_ERROR = 0.012, 0.04
+GOOD_ERROR, WORST_ERROR = 0.02, 0.025
 LARGEST_CORRECTION = 0.3
 FARTHEST_PUPIL = 4.5  # deviations from the middle of the calibration; a polynomial folds back beyond its points
-_CURVE_PENALTY = np.diag([0, 0, 0, 0.02, 0.02, 0.02])  # so that a dropped corner does not bend the rest
+# Penalties on the second-order terms. Bad points are sought with a stiff map, which cannot bend to take them in.
+_SUPPLE, _STIFF = 0.3, 2.0
+_PRICE_OF_DROPPING = 1.4  # among so many choices some fit well by luck, so each point must cut the error by this
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class GazeMap:
     centre: np.ndarray  # (2,) of the pupils seen in calibration
     spread: np.ndarray  # (2,)
     weights: np.ndarray  # (6, 2) for 1, u, v, uv, u², v²
-    error: float = 0.0  # mean distance at each point when that point is left out of the fit
+    error: float = 0.0  # root mean square miss at its points, allowing for the freedom of the fit
     dropped: tuple[int, ...] = ()  # counted from 0
 
     def __call__(self, pupils: np.ndarray) -> np.ndarray:
@@ -42,7 +44,7 @@ class GazeMap:
         for _ in range(8):  # Newton's method for the pupil that used to give this target
             slopes = (self(expected + 1e-5 * np.eye(2)) - self(expected)) / 1e-5
             expected += np.linalg.lstsq(slopes.T, target - self(expected), rcond=None)[0]
-        if not np.linalg.norm(self(expected) - target) < GOOD_ERROR:
+        if not np.linalg.norm(self(expected) - target) < 1e-3:
             raise HbciError("the card was outside the calibrated part of the view; hold it straight ahead")
         return replace(self, centre=self.centre + pupil - expected)
 
@@ -53,19 +55,16 @@ def fit_gaze_map(pupils: np.ndarray, targets: np.ndarray) -> GazeMap:
         raise HbciError("the card's places were too close together; use the whole view, high and low")
     if pupils.std(axis=0).min() < 0.002:
         raise HbciError("the pupil hardly moved; follow the card with the eyes and keep the head still")
-    everything = range(len(pupils))
-    choices = [dropped for count in range(MOST_DROPPED + 1) for dropped in combinations(everything, count)]
-    errors = [_left_out_error(np.delete(pupils, list(one), 0), np.delete(targets, list(one), 0)) for one in choices]
-    # Among so many choices some fit well by luck, so each dropped point must halve the error.
-    costs = [max(error, GOOD_ERROR) * 2 ** len(one) for error, one in zip(errors, choices, strict=True)]
-    best = int(np.argmin(costs))
-    if errors[best] > WORST_ERROR:
-        raise HbciError(
-            f"the gaze missed the card by {errors[best]:.1%} of the view; check the eye camera, and try again"
-        )
-    dropped = choices[best]
-    fitted = _fit(np.delete(pupils, list(dropped), 0), np.delete(targets, list(dropped), 0))
-    return replace(fitted, error=errors[best], dropped=dropped)
+    choices = [dropped for count in range(MOST_DROPPED + 1) for dropped in combinations(range(len(pupils)), count)]
+
+    def cost(dropped: tuple[int, ...]) -> float:
+        _, left_out_error = _fit(pupils, targets, dropped, _STIFF)
+        return max(left_out_error, GOOD_ERROR) * _PRICE_OF_DROPPING ** len(dropped)
+
+    fitted, _ = _fit(pupils, targets, min(choices, key=cost), _SUPPLE)
+    if not fitted.error <= WORST_ERROR:
+        raise HbciError(f"the gaze missed the card by {fitted.error:.1%} of the view; check the eye camera")
+    return fitted
 
 
 def save_gaze_map(path: Path, gaze_map: GazeMap) -> None:
@@ -93,13 +92,13 @@ def _terms(pupils: np.ndarray) -> np.ndarray:
     return np.stack([np.ones_like(u), u, v, u * v, u * u, v * v], axis=-1)
 
 
-def _fit(pupils: np.ndarray, targets: np.ndarray) -> GazeMap:
+def _fit(pupils: np.ndarray, targets: np.ndarray, dropped: tuple[int, ...], penalty: float) -> tuple[GazeMap, float]:
+    """Ridge regression; and the mean miss at each point when that point is left out."""
+    pupils, targets = np.delete(pupils, list(dropped), axis=0), np.delete(targets, list(dropped), axis=0)
     centre, spread = pupils.mean(axis=0), pupils.std(axis=0) + 1e-9
     terms = _terms((pupils - centre) / spread)
-    weights = np.linalg.lstsq(terms.T @ terms + _CURVE_PENALTY, terms.T @ targets, rcond=None)[0]
-    return GazeMap(centre, spread, weights)
-
-
-def _left_out_error(pupils: np.ndarray, targets: np.ndarray) -> float:
-    guesses = [_fit(np.delete(pupils, i, 0), np.delete(targets, i, 0))(pupils[i]) for i in range(len(pupils))]
-    return float(np.linalg.norm(guesses - targets, axis=1).mean())
+    solver = np.linalg.solve(terms.T @ terms + np.diag([1e-6] * 3 + [penalty] * 3), terms.T)
+    misses = np.linalg.norm(terms @ solver @ targets - targets, axis=1)
+    freedom = 1 - np.diag(terms @ solver)
+    error = float(np.sqrt(np.sum(misses**2) / freedom.sum()))
+    return GazeMap(centre, spread, solver @ targets, error, dropped), float(np.mean(misses / freedom))

@@ -1,4 +1,4 @@
-"""The default pupil detector: dark spots as seeds, an ellipse around each, and the best of those if it is good enough."""
+"""The default pupil detector: dark spots as seeds, an ellipse around each, and the best one if it is good enough."""
 
 from dataclasses import dataclass, replace
 
@@ -12,10 +12,14 @@ WORKING_SIDE = 320  # pictures are scaled to this longer side
 GLINT = 36  # grey levels above its surroundings
 SEED_RADII = ((2, 3, 4.5), (6.5, 9.5, 14))  # at half the working size; apart, so that a dark iris hides no small pupil
 SEEDS_PER_GROUP = 3
-LEAST_DARKNESS = 1.5
-# Below the first there is no pupil. Up to the second it must also stand out as a pupil does, which lashes do not.
-LEAST_CONFIDENCE, CLEAR_CONFIDENCE = 0.44, 0.8
+LEAST_DARKNESS = 2.3
+# Below the first there is no pupil. Up to the last it must also stand out as a pupil does, which lashes do not.
+LEAST_CONFIDENCE, FAIR_CONFIDENCE, CLEAR_CONFIDENCE = 0.44, 0.53, 0.8
 SEARCH_EVERY = 30  # frames; so that a dark spot taken for the pupil in a blink is not followed for ever
+# A camera that has shown a clear pupil is held to these shares of it, so that a blink is quickly seen to hold none.
+USUAL_DARKNESS, USUAL_CONFIDENCE = 0.65, 0.65
+FORGETTING = 0.999  # each frame without one, since the light may have changed
+BEST_SCORE = 0.8  # that an outline reaches in practice
 _GLINT_SHAPE = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (9, 9))
 _HALO_SHAPE = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))
 
@@ -36,7 +40,7 @@ class _Find:
     @property
     def confidence(self) -> float:
         """Above 1 for the very clearest."""
-        return float(0.4 * self.outline.score * self.darkness**0.5 * self.outline.pupil.minor**0.2)
+        return _confidence(self.outline.score, self.darkness, self.outline.pupil.minor)
 
 
 class PupilDetector:
@@ -45,6 +49,7 @@ class PupilDetector:
     def __init__(self) -> None:
         self._last: _Find | None = None
         self._frames = 0
+        self._darkness = self._confidence = 0.0  # of recent clear pupils
 
     def __call__(self, picture: np.ndarray) -> Pupil | None:
         """`picture` is (height, width) uint8."""
@@ -54,7 +59,11 @@ class PupilDetector:
         picture = _resized(picture, scale)
         self._frames += 1
         followed = _follow(picture, self._last) if self._last and self._frames % SEARCH_EVERY else None
-        self._last = followed or _search(picture)
+        self._last = followed or _search(picture, USUAL_DARKNESS * self._darkness, USUAL_CONFIDENCE * self._confidence)
+        if self._last and self._last.confidence > CLEAR_CONFIDENCE:
+            self._darkness, self._confidence = self._last.darkness, min(1.0, self._last.confidence)
+        else:
+            self._darkness, self._confidence = FORGETTING * self._darkness, FORGETTING * self._confidence
         if self._last is None:
             return None
         return replace(self._last.outline.pupil, confidence=min(1.0, self._last.confidence)).scaled(1 / scale)
@@ -72,24 +81,28 @@ def _follow(picture: np.ndarray, last: _Find) -> _Find | None:
     return find if find.confidence > max(0.9 * last.confidence, 0.9 * CLEAR_CONFIDENCE) else None
 
 
-def _search(picture: np.ndarray) -> _Find | None:
+def _search(picture: np.ndarray, least_darkness: float, least_confidence: float) -> _Find | None:
     layers = _prepared(picture)
     smooth = layers[..., 0].copy()
-    finds = []
+    best, bar = None, max(LEAST_CONFIDENCE, least_confidence)
     for seed in _seeds(smooth):
-        if outline := fit_outline(layers, seed.x, seed.y, max(28, 2.2 * seed.radius)):
-            finds.append(_Find(outline, seed.darkness))
-    for find in sorted(finds, key=lambda find: -find.confidence):
-        if find.confidence > CLEAR_CONFIDENCE or (
-            find.confidence > LEAST_CONFIDENCE and _stands_out(smooth, find.outline)
-        ):
-            return find
-    return None
+        reach = max(28, 2.2 * seed.radius)
+        if seed.darkness < least_darkness or _confidence(BEST_SCORE, seed.darkness, reach / 2) < bar:
+            continue
+        outline = fit_outline(layers, seed.x, seed.y, reach)
+        find = _Find(outline, seed.darkness) if outline else None
+        if find and find.confidence > bar and (find.confidence > CLEAR_CONFIDENCE or _stands_out(smooth, find)):
+            best, bar = find, find.confidence
+    return best
 
 
-def _stands_out(picture: np.ndarray, outline: Outline) -> bool:
-    """Whether it is a spot of its own, the darkest thing around, and well beyond the picture's grain."""
-    pupil = outline.pupil
+def _confidence(score: float, darkness: float, half_axis: float) -> float:
+    return float(0.4 * score * darkness**0.5 * half_axis**0.2)
+
+
+def _stands_out(picture: np.ndarray, find: _Find) -> bool:
+    """Whether it is a spot of its own and the darkest thing around, well beyond the picture's grain."""
+    outline, pupil = find.outline, find.outline.pupil
     height, width = picture.shape
     if outline.isolation < 0.8 or min(pupil.x, pupil.y, width - pupil.x, height - pupil.y) < pupil.major:
         return False
@@ -101,9 +114,11 @@ def _stands_out(picture: np.ndarray, outline: Outline) -> bool:
     darkest, skin = np.percentile(around(max(30, 3 * pupil.major)), [1, 90])
     grain = np.median(np.abs(picture - cv2.blur(picture, (15, 15)))[::2, ::2])
     rim = np.percentile(around(1.5 * pupil.major), 60) - level
-    return bool(
-        level - darkest < 0.2 * (skin - darkest) and level < 0.9 * np.median(picture[::4, ::4]) and rim > 8 * grain
-    )
+    is_pale = level > 0.85 * np.median(picture[::4, ::4]) or rim > 0.6 * (
+        skin - level
+    )  # as a tuft of lashes on skin is
+    is_darkest = level - darkest < 0.2 * (skin - darkest)
+    return bool(is_darkest and rim > 8 * grain and (find.confidence > FAIR_CONFIDENCE or not is_pale))
 
 
 def _resized(picture: np.ndarray, scale: float) -> np.ndarray:

@@ -20,7 +20,7 @@ CLEAR_EDGE = 0.12  # relative slope per pixel above which an edge counts in full
 _ANGLES = np.arange(RAYS) * 2 * np.pi / RAYS
 _COS, _SIN = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
 
-# Five places along half to all of the outline for each guess. They are fixed, so a picture always gives the same result.
+# Five places along half to all of the outline for each guess. Fixed, so a picture always gives the same result.
 _random = np.random.default_rng(0).random
 _PLACES = (_random((GUESSES, 1)) + (1 + _random((GUESSES, 1))) * (np.arange(5) + 0.7 * _random((GUESSES, 5))) / 10) % 1
 # A short arc under a lid fixes only a near circle, so every third guess is one.

@@ -21,7 +21,7 @@ MOST_DRIFT = 0.05  # of the outline across the picture in that time
 
 @dataclass(frozen=True)
 class SelectorSettings(Settings):
-    dwell: float = setting(2.75, "seconds inside the outline before concentration counts: four windows' span", above=0)
+    dwell: float = setting(1.75, "seconds inside the outline before concentration counts: four windows' span", above=0)
     clench_dwell: float = setting(0.6, "the same before a clench counts", above=0)
     still: float = setting(0.15, "the head is still while it turns slower than this, in rad/s", above=0)
 
@@ -61,8 +61,10 @@ class Selector:
         self._last_gaze, self._inside = time, bool(device)
         if not device:
             self._left = min(self._left, time)
+            if time - self._left > STRAY:
+                self._device = ""
             return
-        if device != self._device or time - self._last_inside > STALE or time - self._left > STRAY:
+        if device != self._device or time - self._last_inside > STALE:
             self._device, self._entered = device, time
         self._last_inside, self._left = time, math.inf
 
