@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from hbci_core.profiles import Model, load_model
 from hbci_core.recording import Recording
 from hbci_decoders.base import Decoder, DecoderSettings
 from hbci_decoders.registry import DECODERS
+from hbci_drivers.files.columns import BIOSIGNALS
 
 SETTING_FLAGS = ("frequencies", "channels", "method")
 
@@ -71,6 +73,17 @@ class DecoderChoice:
             return self.type(recording.spec, self.settings, self.model)
         except HbciError as error:
             raise HbciError(f"{recording.name}: {error}") from None
+
+    def build_for_best(self, streams: Mapping[str, Recording], file: str) -> tuple[Recording, Decoder[Any]]:
+        """The first of a file's signals that the decoder can use, in the order in which the live node would."""
+        signals = [one for one in self.type.signals if one in streams] or [one for one in BIOSIGNALS if one in streams]
+        refusals = []
+        for signal in signals:
+            try:
+                return streams[signal], self.build(streams[signal])
+            except HbciError as error:
+                refusals.append(error)
+        raise refusals[0] if refusals else HbciError(f"{file} holds no EEG or EMG")
 
 
 def warn(message: str) -> None:

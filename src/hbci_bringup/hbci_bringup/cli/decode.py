@@ -13,8 +13,9 @@ from typing import Any
 from hbci_bringup.decoding import DecoderChoice, add_decoder_arguments, warn
 from hbci_core.errors import HbciError, unknown
 from hbci_core.evidence import CommandGate, Estimate
+from hbci_decoders.head_motion import run_beside_gyro
 from hbci_decoders.registry import DECODERS
-from hbci_drivers.files import add_file_options, file_options, read_recording
+from hbci_drivers.files import add_file_options, file_options, read_streams
 from hbci_fusion.gestures import GestureReader, GestureTiming
 
 PUPIL = "pupil"
@@ -54,10 +55,10 @@ def _decode_pupils(arguments: argparse.Namespace) -> int:
 
 
 def _decode_file(file: str, choice: DecoderChoice, arguments: argparse.Namespace) -> None:
-    recording = read_recording(file, file_options(arguments), choice.type.signals)
-    decoder = choice.build(recording)
+    streams = read_streams(file, file_options(arguments))
+    recording, decoder = choice.build_for_best(streams, file)
     usability = _Usability()
-    estimates = usability.watch(decoder.run(recording))
+    estimates = usability.watch(run_beside_gyro(decoder, recording, streams.get("gyro")))
     if arguments.gestures:
         lines = _gestures(estimates, timed=decoder.switch == "timed")
     else:

@@ -1,11 +1,15 @@
 """The node around any decoder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Imu
+
 from hbci_core.errors import HbciError
+from hbci_core.evidence import Estimate
 from hbci_core.profiles import Model, load_profile
 from hbci_core.ros import topics
 from hbci_core.ros.messages import estimate_to_message, message_to_chunk, to_seconds
@@ -13,10 +17,13 @@ from hbci_core.ros.node import ERROR, OK, WARN, HbciNode
 from hbci_core.settings import Settings, setting
 from hbci_core.signals import SignalSpec
 from hbci_decoders.base import Decoder
+from hbci_decoders.head_motion import HeadMotion, HeadMotionSettings
 from hbci_decoders.registry import DECODERS
 from hbci_interfaces.msg import Biosignal
 
 SILENT_SECONDS = 1.5
+# Deep enough for a headset that sends half a second at once.
+_GYRO = replace(topics.GYRO, qos=QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT))
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,7 @@ class DecoderNodeSettings(Settings):
     decoder: str = setting("ssvep", "which decoder to run; its own settings are parameters too")
     signal: Literal["auto", "eeg", "emg"] = setting("auto", "the topic to decode; `auto` takes the best one present")
     profile: str = setting("", "a rider's profile; used if it holds a model for this decoder")
+    head_motion: HeadMotionSettings = setting(HeadMotionSettings(), "")
 
 
 class DecoderNode(HbciNode[DecoderNodeSettings]):
@@ -40,7 +48,12 @@ class DecoderNode(HbciNode[DecoderNodeSettings]):
         self._rank = len(self._signals)
         self._spec: SignalSpec | None = None
         self._decoder: Decoder[Any] | None = None
+        self._refused: dict[int, SignalSpec] = {}
         self._heard = self.now()
+        self._head = HeadMotion(self.settings.head_motion)
+        self._gyro_heard: float | None = None
+        if self._type.muted_by_head_motion and self.settings.head_motion.enabled:
+            self.subscribe(_GYRO, self._on_gyro)
         self._probabilities = self.publisher(topics.PROBABILITIES)
         for rank, signal in enumerate(self._signals):
             self.subscribe(topics.SIGNALS[signal], partial(self._on_signal, rank))
@@ -64,23 +77,53 @@ class DecoderNode(HbciNode[DecoderNodeSettings]):
         except HbciError as error:
             self.report(ERROR, str(error))
             return
+        decoder = self._decoder_for(rank, chunk.spec)
+        if decoder is None:
+            return
         self._rank, self._heard = rank, self.now()
-        if self._decoder is None or chunk.spec != self._spec:
-            self._spec, self._decoder = chunk.spec, self._type(chunk.spec, self._decoder_settings, self._model)
+        gyro_lost = self._gyro_heard is not None and self._heard - self._gyro_heard > SILENT_SECONDS
+        decoder.head_moving = not gyro_lost and self._head.moving()
         start = to_seconds(message.header.stamp) - chunk.first_sample / chunk.spec.sample_rate
-        for estimate in self._decoder.process(chunk):
+        for estimate in decoder.process(chunk):
             now = self.ros_now()
             stamp = min(start + estimate.time, now)  # a fast replay would run into the future
             self._probabilities.publish(estimate_to_message(estimate, self.settings.decoder, stamp))
-            values = {"reliability": round(estimate.reliability, 2), "delay_ms": round((now - stamp) * 1e3)}
-            if estimate.reliability > 0:
-                self.report(OK, "decoding", **values)
-            else:
-                self.report(WARN, "the signal cannot be used just now: keep still, and check the electrodes", **values)
+            level, words = _verdict(decoder, estimate, gyro_lost)
+            self.report(level, words, reliability=round(estimate.reliability, 2), delay_ms=round((now - stamp) * 1e3))
+
+    def _decoder_for(self, rank: int, spec: SignalSpec) -> Decoder[Any] | None:
+        """None for a signal that it cannot use while another may yet serve, such as forearm EMG for a clench."""
+        if self._refused.get(rank) == spec:
+            return None
+        if spec != self._spec:
+            try:
+                self._decoder, self._spec = self._type(spec, self._decoder_settings, self._model), spec
+            except HbciError as error:
+                self._refused[rank] = spec
+                if rank == self._rank or len(self._refused) == len(self._signals):
+                    raise
+                if self._decoder is None:
+                    self.report(WARN, f"waiting for another signal than {self._signals[rank]}: {error}")
+                return None
+        return self._decoder
+
+    def _on_gyro(self, message: Imu) -> None:
+        self._gyro_heard, rates = self.now(), message.angular_velocity
+        self._head.add(to_seconds(message.header.stamp) or self._gyro_heard, (rates.x, rates.y, rates.z))
 
     def _notice_silence(self) -> None:
         if self._decoder and self.now() - self._heard > SILENT_SECONDS:
             self.report(WARN, "the signal has stopped: check the headset and its battery")
+
+
+def _verdict(decoder: Decoder[Any], estimate: Estimate, gyro_lost: bool) -> tuple[bytes, str]:
+    if gyro_lost:
+        return WARN, "the gyro has stopped, so head motion is no longer noticed: check the headset"
+    if estimate.reliability > 0:
+        return OK, decoder.advice() or "decoding"
+    if decoder.head_moving:
+        return WARN, "paused while the head moves"
+    return WARN, "the signal cannot be used just now: keep still, and check the electrodes"
 
 
 NODE = DecoderNode

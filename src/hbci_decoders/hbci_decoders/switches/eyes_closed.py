@@ -1,0 +1,213 @@
+"""Closed eyes: alpha at the back of the head that stays far above the rider's own running baseline."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from hbci_core.buffers import SlidingWindow
+from hbci_core.channels import present
+from hbci_core.errors import HbciError
+from hbci_core.quality import Bands
+from hbci_core.signals import Array, SignalSpec
+from hbci_decoders.blocks import Block
+from hbci_decoders.switches.base import Detector, SwitchDecoder, Values, blended, positive
+from hbci_decoders.switches.levels import RestingLevels
+from hbci_decoders.switches.practice import FEWEST_TRIALS, Practice, need_signal
+from hbci_decoders.switches.reference import ChaiEyesClosed
+
+CLOSED = "closed"
+STEP_SECONDS = 0.2
+OCCIPITAL = ("O1", "Oz", "O2", "PO7", "PO3", "POz", "PO4", "PO8")
+NEXT_BEST = ("P7", "P3", "Pz", "P4", "P8", "TP9", "TP10")
+PEAKS = (9, 10, 11)  # Hz; each stands for a band that reaches 1 Hz to either side
+TRAINED_PEAKS = (7, 8, 9, 10, 11, 12)
+
+THRESHOLD = 2.4  # power over the baseline from which evidence builds
+MOST_A_STEP, ENOUGH = 1.8, 22.0  # evidence, as log power over the threshold
+LONGEST_BUILD_UP = 20  # steps
+HOLD_STEPS = (7, 12)
+BASELINE_SECONDS = 60.0
+LONGEST_CLOSURE_SECONDS = 30.0  # after that it is the new baseline
+DROP, DROP_STEPS = 4.0, 15  # alpha that stays so far under the baseline shows that this was learned with closed eyes
+FLANK_SLACK = np.array([2.2, 2.5, 2.0])  # how far each flank may rise before it counts against alpha
+FADE = 1.2  # a closure fades once its log power is this far under what it began with
+CLEAR_ALPHA = 5.0  # power with closed eyes over open, in calibration
+CLEAR_EVIDENCE = 1.8  # a step, for a closure that was not faint
+WEAK_ALPHA_ADVICE = "choose another switch (clench or eye_movement)"
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Power densities of the last second; NaN for a channel that cannot be read."""
+
+    alpha: Array  # (peaks, channels)
+    flanks: Array  # (3, channels): below alpha, just above it, and where muscle begins
+
+
+class AlphaMeter:
+    def __init__(self, spec: SignalSpec, peaks: Sequence[int]) -> None:
+        if spec.sample_rate < 64:
+            raise HbciError(f"eyes_closed needs a sample rate of at least 64 Hz, not {spec.sample_rate:g}")
+        size = spec.samples(1.0)
+        self._bands = Bands(size, spec.sample_rate)
+        self._window = SlidingWindow(size, len(spec.channels))
+        self._live = np.zeros(len(spec.channels))  # for how many samples each channel has been usable
+        hertz = np.arange(size // 2 + 1)
+        alpha = [np.interp(hertz, [peak - 2, peak - 1, peak, peak + 1, peak + 2], [0, 3, 5, 3, 0]) for peak in peaks]
+        edges = ((3, min(6, peaks[0] - 3)), (max(13, peaks[-1] + 2), 15), (24, 30))
+        weights = np.array([*alpha, *((hertz >= low) & (hertz <= high) for low, high in edges)], float)
+        self._weights = weights / weights.sum(axis=1, keepdims=True)
+
+    def restart(self) -> None:
+        self._window.clear()
+
+    def measure(self, block: Block) -> Spectrum | None:
+        self._window.push(block.data)
+        self._live = (self._live + len(block.data)) * block.usable
+        live = self._live >= self._window.capacity
+        if not self._window.full or not live.any():
+            return None
+        powers = np.where(live, self._weights @ self._bands.power(self._window.latest()), np.nan)
+        return Spectrum(powers[:-3], powers[-3:])
+
+
+def best_channels(ratios: Array) -> Array:
+    """For each peak, the mean of the three best channels, none counting for much more than the second best."""
+    ranked = -np.sort(-ratios[:, ~np.isnan(ratios[0])], axis=1)[:, :3]
+    if np.count_nonzero(~np.isnan(ratios[0])) >= 3:
+        ranked = np.minimum(ranked, 3 * ranked[:, 1:2])
+    return np.asarray(ranked.mean(axis=1))
+
+
+class ClosureDetector:
+    """Sums the log of alpha above the threshold (CUSUM), discounted when the bands beside it rise too.
+
+    It lets go about as late as it caught on. So a press lasts as long as the closure did, and a dip in alpha does
+    not cut it in two.
+    """
+
+    def __init__(self, spec: SignalSpec, peaks: Sequence[int], threshold: float) -> None:
+        self._meter = AlphaMeter(spec, peaks)
+        self._threshold = threshold
+        self._shape = (len(peaks) + 3, len(spec.channels))
+        self._baseline = RestingLevels(round(BASELINE_SECONDS / STEP_SECONDS), math.prod(self._shape), (0.4,), least=1)
+        self._recent = SlidingWindow(LONGEST_BUILD_UP, len(peaks))
+        self._watched = self._closures = self._clear_closures = 0
+        self.restart()
+
+    def restart(self) -> None:
+        self._meter.restart()
+        self._recent.clear()
+        self._closed_steps = self._hold = self._fading_steps = self._dropped = self._peak = 0
+        self._shortfall = self._staying = 0.0
+
+    def advice(self) -> str:
+        if self._watched * STEP_SECONDS < 20 or 2 * self._clear_closures > self._closures:
+            return ""
+        seen = "closures have been faint" if self._closures else "no closure has been seen"
+        return f"{seen}; if the rider did close their eyes for 4 s, their alpha is too weak: {WEAK_ALPHA_ADVICE}"
+
+    def update(self, block: Block) -> tuple[Mapping[str, float], float]:
+        spectrum = self._meter.measure(block)
+        if spectrum is None:
+            self._recent.clear()
+            self._closed_steps = 0
+            return {}, 0.0
+        self._watched += 1
+        evidence, artefact = self._evidence(spectrum)
+        self._recent.push(evidence[None])
+        reliability = max(0.2, math.exp(-artefact))
+        if self._closed_steps:
+            self._follow_closure(float(evidence[self._peak]) - self._staying)
+            return {CLOSED: 0.55 + 0.4 * math.exp(-self._shortfall) if self._closed_steps else 0.0}, reliability
+        totals = np.cumsum(np.minimum(self._recent.latest()[::-1], MOST_A_STEP), axis=0)
+        if totals.max() <= ENOUGH:
+            return {CLOSED: 0.5 * max(0.0, totals.max() / ENOUGH) ** 2}, reliability
+        steps, self._peak = divmod(int(totals.argmax()), totals.shape[1])
+        self._begin_closure(steps + 1)
+        return {CLOSED: 0.9}, reliability
+
+    def _evidence(self, spectrum: Spectrum) -> tuple[Array, float]:
+        """For each peak, the log of its power over the threshold; and how much of that is put down to an artefact."""
+        if not 0 < self._closed_steps < LONGEST_CLOSURE_SECONDS / STEP_SECONDS:
+            self._baseline.add(np.vstack([spectrum.alpha, spectrum.flanks]).ravel())
+        baseline = self._baseline.quantiles.reshape(self._shape) + 1e-300
+        alpha, flanks = baseline[:-3], baseline[-3:]
+        known = ~np.isnan(spectrum.alpha[0] + alpha[0])
+        if not known.any():
+            return np.zeros(len(alpha)), 0.0
+        artefact = math.log(max(1.0, *(spectrum.flanks / flanks)[:, known].mean(axis=1) / FLANK_SLACK))
+        ratios = spectrum.alpha / alpha
+        self._dropped = self._dropped + 1 if np.median(ratios[:, known], axis=1).min() < 1 / DROP else 0
+        if self._dropped == DROP_STEPS:
+            self._baseline.keep_only(DROP_STEPS)
+        evidence = np.log(best_channels(ratios) / self._threshold + 1e-3) - artefact
+        return np.maximum(evidence, -2.0), artefact
+
+    def _begin_closure(self, build_up: int) -> None:
+        self._baseline.take_back(build_up)
+        level = float(np.median(self._recent.latest(build_up)[:, self._peak]))
+        self._staying = float(np.clip(level - FADE, 0.3, 1.0))
+        self._closed_steps, self._fading_steps, self._shortfall = build_up, 0, 0.0
+        self._hold = int(np.clip(build_up - 2, *HOLD_STEPS))  # the window itself draws a closure out by two steps
+        self._closures += 1
+        self._clear_closures += level > CLEAR_EVIDENCE
+
+    def _follow_closure(self, evidence: float) -> None:
+        self._closed_steps += 1
+        self._shortfall = min(2.0, max(0.0, self._shortfall - evidence))
+        self._fading_steps = self._fading_steps + 1 if self._shortfall > 0 else 0
+        if self._fading_steps > self._hold and evidence < 0.5:
+            self._closed_steps = 0
+            self._recent.clear()
+
+
+class EyesClosedDecoder(SwitchDecoder):
+    name = "eyes_closed"
+    switch = "timed"
+    step_seconds = STEP_SECONDS
+    presses = (CLOSED,)
+    paper = ChaiEyesClosed
+
+    @classmethod
+    def default_channels(cls, spec: SignalSpec) -> Sequence[str]:
+        return present(spec.channels, OCCIPITAL) or present(spec.channels, NEXT_BEST)
+
+    def detector(self, learned: Values | None) -> Detector:
+        peaks, threshold = PEAKS, THRESHOLD
+        if learned is not None:
+            if learned["peak"] not in TRAINED_PEAKS:
+                raise ValueError(f"its peak is {learned['peak']!r}")
+            peaks, threshold = (int(learned["peak"]),), positive(learned, "threshold")
+        return ClosureDetector(self.spec, peaks, threshold / self.settings.sensitivity**2)
+
+    @classmethod
+    def learn(cls, practice: Practice, previous: Values | None) -> tuple[tuple[str, ...], Values]:
+        """Finds the rider's alpha frequency, and puts the threshold between open and closed eyes."""
+        trials, rest = practice.read(partial(AlphaMeter, peaks=TRAINED_PEAKS), start=1.2, overrun=0.0)
+        closed = [spectrum.alpha for trial in trials for spectrum in trial.readings]
+        need_signal(len(closed), 5 * FEWEST_TRIALS, "signal with closed eyes")
+        need_signal(len(rest), 20, "signal with open eyes")
+        opened = np.array([spectrum.alpha for spectrum in rest])
+        kept = np.isfinite(opened[:, 0]).mean(axis=0) > 0.5
+        need_signal(int(kept.sum()), 1, "signal on any one channel")
+        baseline = np.where(kept, np.nanquantile(np.where(kept, opened, 1.0), 0.4, axis=0), np.nan)
+        gains = np.median(_ratios(closed, baseline), axis=0)
+        best = int(gains.argmax())
+        usual = float(np.median(_ratios(list(opened), baseline)[:, best]))
+        if gains[best] < CLEAR_ALPHA * usual:
+            raise HbciError(
+                f"this rider's alpha is too weak: closing the eyes raises it {gains[best] / usual:.1f} times, "
+                f"and the switch needs {CLEAR_ALPHA:g}; {WEAK_ALPHA_ADVICE}"
+            )
+        threshold = max(THRESHOLD, gains[best] / math.exp(MOST_A_STEP + 0.3))
+        channels = tuple(name for name, keep in zip(practice.spec.channels, kept, strict=True) if keep)
+        return channels, {"peak": TRAINED_PEAKS[best], "threshold": blended(threshold, previous, "threshold")}
+
+
+def _ratios(alphas: Sequence[Array], baseline: Array) -> Array:
+    ratios = (alpha / baseline for alpha in alphas)
+    return np.array([best_channels(ratio) for ratio in ratios if np.isfinite(ratio).any()])
