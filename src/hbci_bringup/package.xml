@@ -7,6 +7,7 @@
   <maintainer email="maintainers@hbci.invalid">hbci maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>hbci_core</exec_depend>
   <exec_depend>hbci_decoders</exec_depend>
   <exec_depend>hbci_drivers</exec_depend>

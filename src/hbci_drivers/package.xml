@@ -10,12 +10,16 @@
   <exec_depend>hbci_core</exec_depend>
   <exec_depend>hbci_interfaces</exec_depend>
   <exec_depend>python3-cryptography</exec_depend>
+  <exec_depend>python3-h5py</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>python3-usb</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <!-- mne, pyxdf and edfio have no rosdep key, and rosbags only one for pip. They are optional: `hbci check`. -->
   <test_depend>python3-pytest</test_depend>
 
   <export>
