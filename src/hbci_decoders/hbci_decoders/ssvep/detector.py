@@ -1,25 +1,27 @@
 """The default method: a sequential Bayesian detector that learns the background and the rider as it goes."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hbci_core.buffers import SlidingWindow
-from hbci_core.filters import CausalFilter, highpass, notches
 from hbci_core.signals import Array, SignalSpec
 from hbci_decoders.blocks import Block
-from hbci_decoders.ssvep.interference import SteadyLines
+from hbci_decoders.ssvep.interference import SPELL_STEPS, SteadyLines
 from hbci_decoders.ssvep.likelihood import Likelihood
 from hbci_decoders.ssvep.lines import KEPT_BLOCKS, Lines, adjoint, lines_of
 from hbci_decoders.ssvep.looks import LookTracker
 from hbci_decoders.ssvep.noise import Background
+from hbci_decoders.ssvep.prefilter import Prefilter
 from hbci_decoders.ssvep.responses import Responses
 
 STEPS_A_SECOND = 5
+RETUNE_STEPS = 10  # between two updates of the spatial filters, the dearest part of a step
 SHORTEST_LESSON = 8  # blocks
 RETURN_STEPS = 50  # a channel that was left out must be sound for this long to be taken back
+DROWNING = 0.25  # the steady share of a line's power that is worth telling the carer of
 SWAMPED = 0.1  # a block that weighs less than this is an artefact
 # The chance of a look's beginning that gives one false command a minute, and the power law for other rates.
 BEGINNING, BEGINNING_POWER = 0.04, 0.6
@@ -42,16 +44,16 @@ class LookDetector:
         false_per_minute: float,
         dwell: float,
         responses: Responses,
+        teacher: Callable[[float], int | None] | None = None,
     ) -> None:
+        """In calibration, `teacher` says which target is looked at at a time. Otherwise we learn from detections."""
         rate, width = spec.sample_rate, len(spec.channels)
-        self.responses = responses
-        self.taught: int | None = None  # in calibration, the target that is being looked at; -1 for none
+        self._responses, self._teacher = responses, teacher
         self._dwell_steps = dwell * rate / block_size
-        tilt = np.array([[1, -np.exp(-2 * np.pi * 4 / rate), 0, 1, 0, 0]])  # levels the 1/f slope above 4 Hz
-        self._filter = CausalFilter(highpass(3, rate), notches(rate), tilt)
+        self._filter = Prefilter(rate, block_size)
         self._lines = Lines(frequencies, rate, block_size, width)
         self._background = Background(self._lines.frequencies, rate)
-        self.steady = SteadyLines(len(self._lines.frequencies))
+        self._steady = SteadyLines(len(self._lines.frequencies))
         self._likelihood = Likelihood(self._lines)
         self._looks = LookTracker(len(frequencies), KEPT_BLOCKS, BEGINNING * false_per_minute**BEGINNING_POWER)
         self._window = SlidingWindow(self._background.window_size, width)
@@ -82,20 +84,27 @@ class LookDetector:
         on_the_second = self._clean_steps % STEPS_A_SECOND == 0
         if self._window.full and (on_the_second or self._whitening is None):
             self._background.learn(self._window.latest())
-            retune = True
+            retune |= self._clean_steps % RETUNE_STEPS == 0 or self._whitening is None or not self._background.settled
         if retune:
             self._tune()
         if self._whitening is None:
             self._looks.update(self._nothing)
             return np.zeros(len(self._nothing)), 1 - block.bridged
-        log_factors = self._likelihood.log_factors()
+        log_factors = self._likelihood.log_factors() * self._background.certainty
         probabilities, lasted = self._looks.update(log_factors)
         best = int(probabilities.argmax())
         if on_the_second:
-            found = best if probabilities[best] > 0.5 else -1
-            self._note_lesson(found if self.taught is None else self.taught, log_factors)
+            found = best if probabilities[best] > 0.5 else None
+            if (target := self._teacher(block.time) if self._teacher else found) is not None:
+                self._note_lesson(target, log_factors)
         weight = float(self._likelihood.weights[:, 0].mean())
         return self._shown(probabilities, best, lasted[best]), (1 - block.bridged) * weight * (weight > SWAMPED)
+
+    def drowned(self) -> Array:
+        """A mask over the targets: those on whose lines a steady interference lies."""
+        return np.asarray(
+            (self._steady.share * self._lines.heard > DROWNING).reshape(len(self._nothing), -1).any(axis=1)
+        )
 
     def _drop_evidence(self) -> None:
         self._window.clear()
@@ -124,20 +133,18 @@ class LookDetector:
             self._whitening = None
             return
         basis, noise, cortex = reduced
-        if self._clean_steps % KEPT_BLOCKS == 0:
-            self.steady.observe(self._lines, self._likelihood.weights, basis, noise)
-        whiten = np.linalg.inv(np.linalg.cholesky(self.steady.added_to(noise, basis)))
+        if self._clean_steps % SPELL_STEPS == 0:
+            self._steady.observe(self._lines, self._likelihood.weights, basis, noise)
+        whiten = np.linalg.inv(np.linalg.cholesky(self._steady.added_to(noise, basis)))
         self._whitening = whiten @ basis
-        while self._lessons and self._lessons[0].due <= self._steps:
+        while self._lessons and (self._teacher or self._lessons[0].due <= self._steps):
             lesson = self._lessons.popleft()
-            self.responses.learn(lesson.target, lesson.amplitudes, self._whitening)
-        expected = self.responses.expected(self._whitening, whiten @ cortex @ adjoint(whiten), self._lines.heard)
+            self._responses.learn(lesson.target, lesson.amplitudes, self._whitening)
+        expected = self._responses.expected(self._whitening, whiten @ cortex @ adjoint(whiten), self._lines.heard)
         self._likelihood.tune(self._whitening, expected)
 
     def _note_lesson(self, target: int, log_factors: Array) -> None:
         """Keep the mean amplitudes over the stretch that best fits a look at `target`."""
-        if target < 0:
-            return
         factors, own = log_factors[target, :, SHORTEST_LESSON - 1 :], lines_of(target)
         detuning, extra = divmod(int(factors.argmax()), factors.shape[1])
         blocks = SHORTEST_LESSON + extra

@@ -7,7 +7,7 @@ import numpy as np
 from hbci_core.signals import Array
 from hbci_decoders.ssvep.lines import KEPT_BLOCKS, Lines, outer
 
-SPELLS = 12  # of `KEPT_BLOCKS` each: a minute
+SPELLS, SPELL_STEPS = 10, 30  # a minute in all
 
 
 class SteadyLines:

@@ -24,8 +24,7 @@ class Likelihood:
 
     def __init__(self, lines: Lines) -> None:
         self._lines = lines
-        self._running_sum = np.tri(KEPT_BLOCKS, dtype=np.float32)
-        self._sum_in_phase = (lines.turns[:, :, None] * self._running_sum).astype(np.complex64)
+        self._sum_in_phase = (lines.turns[:, :, None] * np.tri(KEPT_BLOCKS)).astype(np.complex64)
         self._sum_in_phase = self._sum_in_phase.reshape(len(lines.turns), -1, KEPT_BLOCKS)
         self._heard = lines.heard / lines.heard.sum()
         self._blocks = np.arange(1, KEPT_BLOCKS + 1) + LEVEL_TRUST
@@ -40,8 +39,7 @@ class Likelihood:
         """(targets, detunings, n)."""
         components = self._lines.amplitudes @ self._filters
         count = components.shape[-1]
-        parts = components.view(float)
-        power = np.einsum("lak,lak->la", parts, parts) / (count * self._lines.block_variance)
+        power = _sum_last(np.square(components.view(float))) / (count * self._lines.block_variance)
         if count < COMPONENTS:  # too few to tell a response from a rise of the noise, so ask the other lines too
             power += (1 - count / COMPONENTS) * (self._heard @ power - power)
         self.weights = LOUD / np.maximum(power, LOUD)
@@ -49,8 +47,14 @@ class Likelihood:
         blocks = self.weights.cumsum(axis=1)
         gain = self._strengths * (blocks / level).astype(np.float32)[:, :, None]
         sums = self._sum_in_phase @ (components * self.weights[:, :, None]).astype(np.complex64)
-        energy = (np.abs(sums) ** 2).reshape(len(sums), -1, KEPT_BLOCKS, count)
-        ones = np.ones(count, np.float32)
-        fit = (energy * (gain / (1 + gain))[:, None]) @ ones / (blocks * level)[:, None]
-        factors = fit - (np.log(1 + gain) @ ones)[:, None]
+        energy = np.square(sums.real) + np.square(sums.imag)
+        spread = 1 + gain
+        fit = energy.reshape(len(gain), -1, KEPT_BLOCKS, count) * (gain / spread)[:, None]
+        factors = _sum_last(fit) / (blocks * level)[:, None] - _sum_last(np.log(spread))[:, None]
         return np.asarray(factors.reshape(-1, HARMONICS, *factors.shape[1:]).sum(axis=1))
+
+
+def _sum_last(values: Array) -> Array:
+    """As one matrix product, which is several times quicker than `sum` over a short axis."""
+    count = values.shape[-1]
+    return (values.reshape(-1, count) @ np.ones(count, values.dtype)).reshape(values.shape[:-1])

@@ -12,6 +12,7 @@ NEIGHBOUR_SPREAD = 1.5  # Hz
 BROAD_BAND = (5.0, 46.0)
 CORTICAL_BAND = (7.0, 20.0)  # where the cortex outweighs muscles and eyes
 SHRINKAGE = 0.35  # how many windows' worth of trust the broad band gets, for each channel
+DOUBT = 6.0  # windows
 SURPRISE = 2.0  # the most that one window may weigh against the usual
 FASTEST_RISE = 1.3  # of the level, a window
 _PADDING = 4
@@ -35,6 +36,15 @@ class Background:
         ]
         self.forget()
 
+    @property
+    def settled(self) -> bool:
+        return self._windows > MEMORY / 3
+
+    @property
+    def certainty(self) -> float:
+        """Rises to 1. A young estimate has not met all the rider's muscles, so evidence against it is worth less."""
+        return (1 + DOUBT / MEMORY) / (1 + DOUBT / self._windows)
+
     def forget(self) -> None:
         self._windows = 0.0
         self._covariances = np.zeros((1, 1, 1), complex)  # each line's, then the broad and the cortical band's
@@ -44,7 +54,7 @@ class Background:
         """`window` is (window_size, channels)."""
         spectrum = np.fft.rfft(window.T * self._taper, _PADDING * self.window_size).T
         around = spectrum[self._neighbours] * self._weights
-        bands = [(spectrum[band].T @ spectrum[band].conj()).real / len(band) for band in self._bands]
+        bands = [(band.T @ band.conj()).real / len(band) for band in map(spectrum.__getitem__, self._bands)]
         fresh = np.concatenate([around.swapaxes(1, 2) @ around.conj(), bands])
         if self._to_unit is not None:
             # An artefact must not deafen us for minutes, yet a lasting change of level is followed in seconds.

@@ -18,16 +18,23 @@ BAND = (5.0, 46.0)  # the paper names no filter
 
 
 def sinusoids(frequency: float, rate: float, samples: int) -> Array:
-    """(samples, 2 × harmonics): a sine and a cosine for each harmonic below Nyquist."""
+    """(samples, 2 × harmonics): a sine and a cosine for each harmonic; zeros for one above Nyquist."""
     harmonics = frequency * np.arange(1, HARMONICS + 1)
-    phase = 2 * np.pi * np.outer(np.arange(samples) / rate, harmonics[harmonics < rate / 2])
-    return np.hstack([np.sin(phase), np.cos(phase)])
+    phase = 2 * np.pi * np.outer(np.arange(samples) / rate, harmonics)
+    return np.hstack([np.sin(phase), np.cos(phase)]) * np.tile(harmonics < rate / 2, 2)
 
 
-def basis(columns: Array) -> Array:
-    """An orthonormal basis of the centred columns. Flat and dependent ones drop out."""
-    vectors, sizes, _ = np.linalg.svd(columns - columns.mean(axis=0), full_matrices=False)
-    return np.asarray(vectors[:, sizes > 1e-5 * sizes[0]])
+def orthonormal(columns: Array) -> Array:
+    """An orthonormal basis of the centred columns. Flat and dependent ones become zeros."""
+    centred = columns - columns.mean(axis=0)
+    powers, directions = np.linalg.eigh(centred.T @ centred)
+    scale = np.divide(1, np.sqrt(np.abs(powers)), out=np.zeros(len(powers)), where=powers > 1e-10 * abs(powers[-1]))
+    return np.asarray(centred @ (directions * scale))
+
+
+def correlations(window: Array, references: Array) -> Array:
+    """The largest canonical correlation of `window` with each of `references`, which are orthonormal rows."""
+    return np.asarray(np.linalg.svd(references @ orthonormal(window), compute_uv=False)[:, 0])
 
 
 class MarginCca:
@@ -43,7 +50,7 @@ class MarginCca:
         low, high = min(BAND[0], 0.8 * min(frequencies)), max(BAND[1], 1.1 * max(frequencies))
         self._filter = CausalFilter(bandpass(low, high, rate), notches(rate))
         self._references = {
-            size: [basis(sinusoids(frequency, rate, size)) for frequency in frequencies]
+            size: np.array([orthonormal(sinusoids(frequency, rate, size)).T for frequency in frequencies])
             for size in map(spec.samples, WINDOWS)
         }
         self._window = SlidingWindow(max(self._references), len(spec.channels))
@@ -71,11 +78,8 @@ class MarginCca:
         for size, references in self._references.items():
             if len(self._window) < size:
                 break
-            signal = basis(self._window.latest(size)[:, usable])
-            if not signal.size:
-                break
-            correlations = np.array([np.linalg.norm(signal.T @ reference, 2) for reference in references])
-            second, best = np.sort(np.append(correlations, 0.0))[-2:]
+            scores = correlations(self._window.latest(size)[:, usable], references)
+            second, best = np.sort(np.append(scores, 0.0))[-2:]
             if best - second > self._margin:
-                return int(correlations.argmax())
+                return int(scores.argmax())
         return -1

@@ -1,13 +1,18 @@
 """What the rider's response to each target is expected to look like."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from hbci_core.errors import HbciError
+from hbci_core.profiles import Model
 from hbci_core.signals import Array
 from hbci_decoders.ssvep.lines import HARMONICS, adjoint, lines_of, outer, trace
 
 USUAL_STRENGTH = (0.7, 0.7, 0.3)  # of each harmonic: signal to noise in one block, summed over the dimensions
+VERSION = 1  # of the values in a profile
 ANY_DIRECTION = 0.1  # the share of the first guess that favours no pattern
 MOST_TRUST = 0.8  # in past looks; the rest stays open to a response that has changed
 LOOKS_FOR_SHARED, LOOKS_FOR_OWN = 3.0, 6.0  # seconds of looking at which past looks get half of that trust
@@ -26,6 +31,32 @@ class Responses:
     def unknown(cls, targets: int, width: int) -> "Responses":
         lines = targets * HARMONICS
         return cls(np.zeros((lines, width, width), complex), np.zeros(lines), np.zeros(lines))
+
+    @classmethod
+    def from_model(cls, model: Model, labels: Sequence[str]) -> "Responses":
+        """A target that the model lacks starts unknown, and shares the pattern of the others."""
+        if model.values["version"] != VERSION:
+            raise HbciError("the profile's ssvep model is from another version of hbci; calibrate again")
+        if not set(labels) & set(model.labels):
+            raise HbciError(f"the profile's ssvep model is for {', '.join(model.labels)} Hz, not {', '.join(labels)}")
+        shape = (len(model.labels) * HARMONICS, len(model.channels), len(model.channels))
+        real, imaginary = np.asarray(model.values["patterns"], float).reshape(2, *shape)
+        strengths, seconds = (
+            np.asarray(model.values[key], float).reshape(shape[0]) for key in ("strengths", "seconds")
+        )
+        if min(strengths.min(), seconds.min()) < 0:
+            raise ValueError("it holds a negative strength or time")
+        responses = cls.unknown(len(labels), len(model.channels))
+        for target, label in enumerate(labels):
+            if label in model.labels:
+                own, stored = lines_of(target), lines_of(model.labels.index(label))
+                responses.patterns[own] = real[stored] + 1j * imaginary[stored]
+                responses.strengths[own], responses.seconds[own] = strengths[stored], seconds[stored]
+        return responses
+
+    def values(self) -> Mapping[str, Any]:
+        patterns = np.stack([self.patterns.real, self.patterns.imag])
+        return {"version": VERSION, "patterns": patterns, "strengths": self.strengths, "seconds": self.seconds}
 
     def learn(self, target: int, amplitudes: Array, whitening: Array) -> None:
         """Add a second of looking. `amplitudes` is (harmonics, channels), a block's mean; `whitening` is all lines'."""

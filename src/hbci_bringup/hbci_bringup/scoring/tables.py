@@ -1,0 +1,32 @@
+"""Figures as Markdown tables, which read well in a terminal too."""
+
+from collections.abc import Mapping
+
+Table = Mapping[str, Mapping[str, float | str | None]]  # by row, then by column
+
+_UNITS = {"_percent": " %", "_seconds": " s"}
+
+
+def print_table(title: str, table: Table) -> None:
+    """A column's name gives its heading and its digits: `hit_percent` is "hit %", to one place."""
+    columns = list(dict.fromkeys(column for row in table.values() for column in row))
+    cells = [[title, *map(_heading, columns)]]
+    cells += [[name, *(_cell(column, row.get(column)) for column in columns)] for name, row in table.items()]
+    first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
+    lines = [[row[0].ljust(first), *map(str.rjust, row[1:], widths)] for row in cells]
+    lines.insert(1, ["-" * first, *(":".rjust(width, "-") for width in widths)])
+    print("\n".join(f"| {' | '.join(line)} |" for line in lines), end="\n\n")
+
+
+def _heading(column: str) -> str:
+    for suffix, unit in _UNITS.items():
+        column = column.replace(suffix, unit)
+    return column.replace("_", " ")
+
+
+def _cell(column: str, value: float | str | None) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, (str, int)):
+        return str(value)
+    return f"{value:.2f}" if "false" in column else f"{value:.1f}"
