@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Literal
 
 from hbci_core.errors import one_line
+from hbci_drivers.sources.emotiv import NO_PERMISSION, USB_IDS
 
 _LOOPBACK_SECONDS = 10.0
 _LOW_DISK_BYTES = 1e9
-_EMOTIV_IDS = ((0x21A1, 0x0001), (0x1234, 0xED02))
 _SERIAL_PORTS = ("ttyUSB*", "ttyACM*", "rfcomm*")
 
 # Module: (what pip calls it, what it is for).
@@ -123,12 +123,12 @@ def serial_ports(devices: Path) -> Iterator[Finding]:
 
 def emotiv_dongles(root: Path) -> Iterator[Finding]:
     for device in sorted(vendor.parent for vendor in root.glob("sys/bus/usb/devices/*/idVendor")):
-        if tuple(int((device / name).read_text(), 16) for name in ("idVendor", "idProduct")) in _EMOTIV_IDS:
+        if tuple(int((device / name).read_text(), 16) for name in ("idVendor", "idProduct")) in USB_IDS:
             bus, number = (int((device / name).read_text()) for name in ("busnum", "devnum"))
             if os.access(root / f"dev/bus/usb/{bus:03}/{number:03}", os.R_OK | os.W_OK):
                 yield Finding("Emotiv", "ok", "the dongle can be opened")
             else:
-                yield Finding("Emotiv", "fail", "no permission for the dongle: install the udev rule (docs/devices.md)")
+                yield Finding("Emotiv", "fail", NO_PERMISSION)
 
 
 def _disk() -> Finding:

@@ -107,5 +107,6 @@ class ChannelScreen:
         middle = np.count_nonzero(live) // 2
         usual_slow, usual = np.sort(slow[live])[middle], np.sort((slow + fast + hum)[live])[middle]
         # A channel that is already out must come well back before it is let in.
-        ratio = np.where(self.wild, WILD_RATIO / 2, WILD_RATIO)
-        return np.asarray(((slow > ratio**2 * usual_slow) & (slow > fast / 4)) | (hum > HUM_RATIO**2 * usual))
+        bar = np.where(self.wild, 1 / 4, 1.0)
+        strong = (slow > bar * WILD_RATIO**2 * usual_slow) & (slow > bar * fast / 5)
+        return np.asarray(strong | (hum > bar * HUM_RATIO**2 * usual))

@@ -38,7 +38,8 @@ class Recording:
         size = max(1, self.spec.samples(seconds))
         for piece in self.read():
             for start in range(0, len(piece.data), size):
-                data = piece.data[start : start + size].astype(np.float32)
+                with np.errstate(over="ignore"):  # an absurd value becomes inf, which decoders leave out
+                    data = piece.data[start : start + size].astype(np.float32)
                 yield Chunk(self.spec, piece.first_sample + start, data)
 
     def load(self) -> Array:

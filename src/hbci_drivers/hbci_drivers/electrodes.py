@@ -64,11 +64,8 @@ class Windows:
         if len(self._pending) and 0 <= missing <= self._longest_bridge:
             parts.append(self._pending)
             if missing:
-                parts.append(
-                    np.linspace(*np.nan_to_num([self._pending[-1], chunk.data[0]], posinf=0, neginf=0), missing + 2)[
-                        1:-1
-                    ]
-                )
+                last, first = np.nan_to_num([self._pending[-1], chunk.data[0]], posinf=0, neginf=0)
+                parts.append(np.linspace(last, first, missing + 2)[1:-1])
         rows = np.vstack([*parts, chunk.data], dtype=float)
         end = len(rows) - len(rows) % self.size
         self._pending, self._expected = rows[end:], chunk.end_sample

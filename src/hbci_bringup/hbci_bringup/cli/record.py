@@ -7,6 +7,7 @@ hbci record DIR --export OUT.edf   a bag or any other recording as EDF or BDF, w
 
 import argparse
 import sys
+from functools import partial
 from pathlib import Path
 
 from hbci_bringup.decoding import warn
@@ -50,7 +51,7 @@ def _record(arguments: argparse.Namespace) -> Path:
         bag = BagWriter(arguments.folder)
         bags.append(bag)
         for topic in RECORDED:
-            node.subscribe(topic, lambda message, topic=topic: bag.write(topic, message, node.ros_now()))
+            node.subscribe(topic, partial(bag.write, topic))
         node.end_when(lambda: bool(bag.error))
         print(f"recording in {bag.path}; Ctrl-C ends it", file=sys.stderr)
 

@@ -21,19 +21,19 @@ from hbci_drivers.bags.mcap import McapWriter
 FLUSH_SECONDS = 0.4
 RESERVE_BYTES = 50_000_000  # left free, so that profiles and logs can still be written
 MOST_WAITING = 100_000  # messages
-_CLOSE_SECONDS = 3.0
+_CLOSE_SECONDS = 30.0
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 class BagWriter:
-    """A new rosbag2 bag. It is `folder` itself if that is new or empty, and else a dated folder inside it.
+    """A new rosbag2 bag. It is `folder` itself if that is new or empty and not `dated`; else a dated folder inside.
 
     `write` never blocks and never raises: after a failure `error` says why, and what was written stays readable.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, dated: bool = False) -> None:
         try:
-            self.path = _claim(folder.expanduser().absolute())
+            self.path = _claim(folder.expanduser().absolute(), dated)
             self._file_name = f"{self.path.name}_0.mcap"
             self._mcap = McapWriter(self.path / self._file_name)
         except OSError as error:
@@ -116,15 +116,12 @@ class BagWriter:
         }
 
 
-def dated_name() -> str:
-    return time.strftime("%Y-%m-%d_%H-%M-%S")
-
-
-def _claim(folder: Path) -> Path:
+def _claim(folder: Path, dated: bool) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
-    if not any(folder.iterdir()):
+    if not (dated or any(folder.iterdir())):
         return folder
-    names = (dated_name() + (f"_{count}" if count > 1 else "") for count in itertools.count(1))
+    now = time.strftime("%Y-%m-%d_%H-%M-%S")
+    names = (now + (f"_{count}" if count > 1 else "") for count in itertools.count(1))
     inside = next(folder / name for name in names if not (folder / name).exists())
     inside.mkdir()
     return inside

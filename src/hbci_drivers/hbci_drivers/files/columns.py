@@ -33,7 +33,7 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 _ROLE_WORDS = {
     "other": (
         r"acc|accel\w*|acc[xyz]|mag|magn\w+|mag[xyz]|quat\w*|cq|eq|hsi|qual\w+|imp|impedance|batt\w*|interpolated|"
-        r"valid\w*|ecg|ekg|ppg|eda|gsr|resp\w*|temp\w*|spo|sao|pulse|digital|analog|other|used|unused|"
+        r"valid\w*|ecg|ekg|ppg|eda|gsr|resp\w*|temp|temperature|spo|sao|pulse|digital|analog|other|used|unused|"
         r"delta|theta|alpha|beta|gamma|pow|pm|headband\w*|epoch|duration|hardware|rssi|cms|drl|subject|session|trial"
     ),
     "gyro": r"gyr\w*",

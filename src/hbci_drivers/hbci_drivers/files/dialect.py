@@ -186,7 +186,7 @@ def _titles(preamble: tuple[str, ...], delimiter: str, kinds: tuple[str, ...], c
             units = [known_unit(cell) for cell in cells]
         elif fits and not (commented and (width == 1 or "=" in line)):
             return tuple(f"{cell} [{unit}]" if unit else cell for cell, unit in zip(cells, units, strict=True))
-        elif not commented and len(named) > max(2, width / 2):
+        elif not commented and len(named) >= max(3, width / 2):
             raise HbciError(f"its header has {len(named)} names, and its rows have {width} values")
     if any(units):
         contents.warn("it has a row of units but no names, so the units are not used")

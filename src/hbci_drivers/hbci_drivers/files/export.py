@@ -3,6 +3,7 @@
 import math
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -38,21 +39,26 @@ def export(contents: Contents, path: Path) -> list[str]:
     records = math.ceil(max(stream.duration for stream in streams.values()) / seconds - 1e-9)
     names = [name for stream in streams.values() for name in stream.spec.channels]
     labels = distinct(_printable(name)[:_LABEL_LENGTH] for name in names)
-    signals, gaps = [], []
+    signals: list[Any] = []
+    gaps: dict[str, list[Event]] = {}
     for signal, stream in streams.items():
         per_record = stream.spec.samples(seconds)
         data, missing = _filled(stream, records * per_record)
-        gaps += _spans(missing, per_record / seconds)
+        gaps[signal] = _spans(missing, per_record / seconds)
         for column in data:
             low, high = math.floor(column.min()), math.floor(column.max()) + 1
             if max(-low, high) > _LARGEST_MICROVOLTS:
                 raise HbciError("the recording reaches 10 V, which no body signal does; check its unit")
-            header = {"transducer_type": f"{signal.upper()} electrode", "physical_dimension": "uV"}
-            make, label = getattr(edfio, f"{kind}Signal"), labels[len(signals)][-_LABEL_LENGTH:]
-            signals.append(
-                make(column.astype(float), per_record / seconds, label=label, physical_range=(low, high), **header)
+            channel = getattr(edfio, f"{kind}Signal")(
+                column.astype(float),
+                per_record / seconds,
+                label=labels[len(signals)][-_LABEL_LENGTH:],
+                transducer_type=f"{signal.upper()} electrode",
+                physical_dimension="uV",
+                physical_range=(low, high),
             )
-    events = [*contents.events, *contents.decisions, *gaps]
+            signals.append(channel)
+    events = [*contents.events, *contents.decisions, *_label_gaps(gaps)]
     notes = [
         edfio.EdfAnnotation(round(e.onset, 6), round(e.duration, 6) or None, _without_controls(e.label)) for e in events
     ]
@@ -94,6 +100,13 @@ def _spans(missing: Array, rate: float) -> list[Event]:
     return [
         Event(start / rate, (end - start) / rate, GAP_LABEL) for start, end in zip(edges[::2], edges[1::2], strict=True)
     ]
+
+
+def _label_gaps(gaps: dict[str, list[Event]]) -> list[Event]:
+    """MNE skips all channels in a gap, so one that only the EEG or only the EMG has is merely marked as bad."""
+    shared = set.intersection(*map(set, gaps.values()))
+    own = [replace(gap, label=f"BAD_no_{name}") for name, found in gaps.items() for gap in found if gap not in shared]
+    return [*shared, *own]
 
 
 def _printable(name: str) -> str:

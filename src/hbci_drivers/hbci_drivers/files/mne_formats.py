@@ -159,7 +159,7 @@ def _add(
         for piece in pieces([index]):
             codes = np.nan_to_num(piece[:, 0]).round()
             track.push(codes.astype(np.int64) & _TRIGGER_BITS if contents.format == "BDF" else codes)
-        contents.events += track.events(lambda rows: timeline.samples_of(rows) / rate, "{:.0f}".format)
+        contents.events += track.events(timeline.times_of, "{:.0f}".format)
     head = next(pieces(range(len(columns))), np.empty((0, len(columns))))
     stated = all(columns[index].unit for index in having(columns, *BIOSIGNALS))
     add_streams(

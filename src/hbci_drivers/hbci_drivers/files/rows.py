@@ -62,10 +62,11 @@ class RowReader:
     def __init__(self, path: Path, dialect: Dialect, columns: Sequence[int], markers: Sequence[int] = ()) -> None:
         self._path, self._dialect, self._columns = path, dialect, list(columns)
         self.codes = MarkerCodes()
-        self._special: dict[int, Callable[[str], float]] = {
+        self._special: dict[int | str, Callable[[str], float]] = {
             **{column: _seconds_of_day for column in columns if dialect.kinds[column] == "time"},
             **dict.fromkeys(markers, self.codes.__getitem__),
         }
+        self._keeps_commas = dialect.delimiter == "," or any(dialect.kinds[column] != "number" for column in markers)
         self._first_damage = ""
         self._damaged = self._count = self._cut_line = 0
 
@@ -125,10 +126,10 @@ class RowReader:
         if even:
             with suppress(ValueError):
                 return np.loadtxt(
-                    texts if delimiter == "," or self._has_markers else [text.replace(",", ".") for text in texts],
+                    texts if self._keeps_commas else [text.replace(",", ".") for text in texts],
                     delimiter=None if delimiter == " " else delimiter,
                     usecols=self._columns,
-                    converters=self._special,  # type: ignore[arg-type]
+                    converters=self._special,
                     comments=None,
                     quotechar='"',
                     encoding=None,
@@ -136,11 +137,6 @@ class RowReader:
                 )
         rows = [row for number, line in lines if (row := self._parse_line(number, line))]
         return np.reshape(rows, (-1, len(self._columns)))
-
-    @property
-    def _has_markers(self) -> bool:
-        """Markers in words, whose commas must stay."""
-        return any(self._dialect.kinds[column] in ("text", "empty") for column in self._special)
 
     def _parse_line(self, number: int, line: str) -> list[float]:
         if line.lstrip(' "').startswith(COMMENT_MARKS) or line.strip("\n\ufeff") in self._dialect.preamble:

@@ -35,7 +35,7 @@ def read_table(path: Path, options: FileOptions) -> Contents:
     contents.format = layout.format
     table = _Table(path, dialect, layout, head)
     rate, timeline = table.timing(options, contents)
-    contents.events = table.scan(timeline, rate, contents)
+    contents.events = table.scan(timeline, contents)
     source = Source(str(path), layout.columns, rate, timeline, table.pieces)
     add_streams(contents, source, options, head)
     return contents
@@ -76,7 +76,7 @@ class _Table:
             contents.warn(f"it is read at {rate:g} Hz, but its time column shows {clock.rate:.4g} rows a second")
         return rate, Timeline(rate, clock if clock and abs(clock.rate / rate - 1) < 0.2 else None, counter)
 
-    def scan(self, timeline: Timeline, rate: float, contents: Contents) -> list[Event]:
+    def scan(self, timeline: Timeline, contents: Contents) -> list[Event]:
         reader = RowReader(self._path, self._dialect, self._used, self._markers)
         tracks = {self._used.index(column): MarkerTrack() for column in self._markers}
         latest, unknown = np.nan, 0
@@ -90,7 +90,7 @@ class _Table:
             if self._counter:
                 counts = rows[:, self._used.index(self._counter[0])]
             timeline.push(times, counts)
-            unknown += np.count_nonzero(~np.isfinite(rows[:, signals]))
+            unknown += int(np.count_nonzero(~np.isfinite(rows[:, signals])))
             for position, track in tracks.items():
                 track.push(rows[:, position])
         timeline.finish()
@@ -101,7 +101,7 @@ class _Table:
         return [
             event
             for track in tracks.values()
-            for event in track.events(lambda rows: timeline.samples_of(rows) / rate, lambda code: labels[int(code)])
+            for event in track.events(timeline.times_of, lambda code: labels[int(code)])
         ]
 
     def pieces(self, columns: Sequence[int]) -> Iterator[Array]:

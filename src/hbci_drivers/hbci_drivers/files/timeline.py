@@ -133,6 +133,9 @@ class Timeline:
     def samples_of(self, rows: Array) -> Array:
         return np.asarray(rows + np.asarray(self._lost_by)[np.searchsorted(self._gap_rows, rows, "right")])
 
+    def times_of(self, rows: Array) -> Array:
+        return self.samples_of(rows) / self._rate
+
     def chunks(self, spec: SignalSpec, pieces: Iterable[Array]) -> Iterator[Chunk]:
         """The same rows again, cut at the gaps. Rows that a growing file has gained are left out."""
         row = 0
@@ -160,7 +163,7 @@ class Timeline:
             lost[start:] = np.where(claimed <= small, claimed, 0)[start:]
             lateness = (times - times[0]) * self._rate - np.arange(len(lost)) - np.cumsum(lost)
             for row in start + np.flatnonzero((np.maximum(claimed, pauses) > small)[start:end]):
-                loss = self._confirm(lateness, row, claimed[row] - lost[row])
+                loss = self._confirm(lateness, int(row), claimed[row] - lost[row])
                 lost[row] += loss
                 lateness[row:] -= loss
         else:

@@ -74,7 +74,7 @@ def read_xdf(path: Path, options: FileOptions) -> Contents:
             track = MarkerTrack()
             for piece in spool.pieces([index]):
                 track.push(piece[:, 0])
-            found = track.events(lambda rows, t=timeline, r=rate: t.samples_of(rows) / r, "{:.15g}".format)
+            found = track.events(timeline.times_of, "{:.15g}".format)
             contents.events += [replace(event, onset=event.onset + shift) for event in found]
         source = Source(str(path), columns, rate, timeline, spool.pieces, round(shift * rate))
         add_streams(contents, source, options, next(spool.pieces(range(len(columns)))))

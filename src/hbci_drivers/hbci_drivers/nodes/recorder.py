@@ -12,7 +12,7 @@ from hbci_core.errors import HbciError
 from hbci_core.ros import topics
 from hbci_core.ros.node import ERROR, OK, HbciNode
 from hbci_core.settings import Settings, setting
-from hbci_drivers.bags.writer import BagWriter, dated_name
+from hbci_drivers.bags.writer import BagWriter
 
 RECORDED = (
     topics.EEG,
@@ -71,7 +71,7 @@ class RecorderNode(HbciNode[RecorderSettings]):
         return response
 
     def _start(self) -> BagWriter:
-        bag = self._bag = BagWriter(Path(self.settings.record or Path(self.settings.folder, dated_name())))
+        bag = self._bag = BagWriter(Path(self.settings.record or self.settings.folder), dated=not self.settings.record)
         for topic in RECORDED:
             self.subscribe(topic, partial(self._keep, topic))
         self._watch.reset()
