@@ -81,8 +81,8 @@ class HbciNode(Node, Generic[S]):
         qos = QoSProfile(depth=topic.qos.depth, durability=topic.qos.durability)
         return self.create_publisher(topic.type, topic.name, qos)
 
-    def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
-        """Subscribe with the topic's QoS. If a publisher cannot offer that, take what it does offer."""
+    def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None]) -> Callable[[], None]:
+        """Subscribe with the topic's QoS or, if a publisher cannot offer that, with less. Returns the way to end it."""
         relaxed = False
 
         def deliver_unless_relaxed(message: Any) -> None:
@@ -99,10 +99,18 @@ class HbciNode(Node, Generic[S]):
                     reliability=ReliabilityPolicy.BEST_EFFORT,
                     durability=DurabilityPolicy.VOLATILE,
                 )
-                self.create_subscription(topic.type, topic.name, callback, lenient)
+                made.append(self.create_subscription(topic.type, topic.name, callback, lenient))
 
         events = SubscriptionEventCallbacks(incompatible_qos=relax)
-        self.create_subscription(topic.type, topic.name, deliver_unless_relaxed, topic.qos, event_callbacks=events)
+        made = [
+            self.create_subscription(topic.type, topic.name, deliver_unless_relaxed, topic.qos, event_callbacks=events)
+        ]
+
+        def unsubscribe() -> None:
+            while made:
+                self.destroy_subscription(made.pop())
+
+        return unsubscribe
 
     def report(self, level: bytes, message: str, **values: object) -> None:
         """Set how the node is. It goes out every second, and at once when the level changes."""

@@ -175,7 +175,7 @@ class FusionNode(LifecycleNodeMixin, HbciNode[FusionSettings]):
             labels=list(arbiter.meanings),
             commands=list(arbiter.meanings.values()),
             reliability=float(arbiter.reliability),
-            modes=list(arbiter.scheme.modes),
+            modes=list(dict.fromkeys([arbiter.scheme.start, *arbiter.scheme.modes])),
             gestures=list(exits),
             destinations=list(exits.values()),
             switch_name="" if arbiter.switch == NO_SWITCH else arbiter.switch,

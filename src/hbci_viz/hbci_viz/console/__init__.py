@@ -1,0 +1,1 @@
+"""The web page for the rider and the carer, and its server."""

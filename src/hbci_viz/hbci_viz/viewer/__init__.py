@@ -1,0 +1,1 @@
+"""The signal viewer: a Qt widget, alone or as an rqt plugin."""
