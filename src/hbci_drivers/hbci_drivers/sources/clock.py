@@ -48,7 +48,7 @@ class SampleClock:
         self._lateness = 0.0
         self._stamp = -math.inf
         self._held: list[tuple[Array, Array]] = []
-        self._held_floor = self._held_until = math.inf
+        self._held_floor = self._held_until = self._progress_mark = math.inf
 
     def restart(self) -> None:
         """The device was reconnected. Its samples will carry on after a gap as long as the outage."""
@@ -86,12 +86,12 @@ class SampleClock:
             self.lost += gap
         self._running, self._lateness = True, 0.0
         self._index, self._time = self._last + count, now
-        self._window_end, self._floor = now + WINDOW, math.inf
+        self._floor = math.inf
 
     def _note_arrival(self, now: float) -> None:
         lateness = now - self._time_of(self._last)
-        if not self._held or lateness < self._held_floor - PROGRESS:
-            self._held_until = now + PATIENCE
+        if not self._held or lateness < self._progress_mark - PROGRESS:
+            self._progress_mark, self._held_until = lateness, now + PATIENCE
         self._held_floor = min(lateness, self._held_floor) if self._held else lateness
 
     def _release(self, now: float, missing: int) -> list[Run]:
@@ -113,6 +113,8 @@ class SampleClock:
         return runs
 
     def _steer(self, now: float, lateness: float, index: int) -> None:
+        if self._floor == math.inf:
+            self._window_end = now + WINDOW  # from an arrival, or a silence would leave one late sample to judge by
         self._floor = min(self._floor, lateness)
         window_ended = now >= self._window_end
         if lateness < -LONGEST_SLEW or (window_ended and self._floor > LONGEST_SLEW):
@@ -124,4 +126,4 @@ class SampleClock:
             drift = self._drift + self._floor * WINDOW / (4 * SETTLING**2)
             self._drift = min(max(drift, -LARGEST_DRIFT), LARGEST_DRIFT)
             self._period = (1 + self._drift + self._floor / SETTLING) / self._rate
-            self._window_end, self._floor = now + WINDOW, math.inf
+            self._floor = math.inf

@@ -31,7 +31,7 @@ class MotorLink(DeviceThread):
         super().__init__("motor controller")
         self.permit = Permit(timeout)
         self.ready = False
-        self.warning = ""
+        self.warning = self.last_fault = ""
         self._open_port, self._make_controller, self._on_odometry = open_port, make_controller, on_odometry
         self._wheels, self._timeout = wheels, timeout
         self._odometer = Odometer(wheels)
@@ -60,6 +60,7 @@ class MotorLink(DeviceThread):
         self._odometer.restart()
         self._sent, self._sent_at = STILL, math.inf
         if self.trouble:
+            self.last_fault = self.trouble
             self._hold()
 
     def work(self) -> None:

@@ -53,7 +53,7 @@ class Roboteq(Controller):
         """The values of those that are queries."""
         self._port.reset_input_buffer()
         self._port.write("".join(f"{request}\r" for request in requests).encode())
-        values = []
+        values: list[int] = []
         for request, answer in zip(requests, self._answers(len(requests)), strict=False):
             expected = rf"{request[1:].split()[0]}=(-?\d{{1,10}})" if request[0] in "?~" else r"\+"
             if not (match := re.fullmatch(expected, answer)):

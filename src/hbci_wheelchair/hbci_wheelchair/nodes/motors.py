@@ -89,20 +89,22 @@ class MotorsNode(HbciNode[MotorSettings]):
             self._tf.publish(TFMessage(transforms=[moved]))
 
     def _tell(self) -> None:
+        self._link.raise_if_failed()
+        self.report(*self._health(), last_fault=self._link.last_fault)
+
+    def _health(self) -> tuple[bytes, str]:
         link = self._link
-        link.raise_if_failed()
         if link.trouble:
-            self.report(ERROR, link.trouble)
-        elif not link.ready:
-            self.report(WARN, "connecting to the motor controller")
-        elif link.permit.held:
-            self.report(WARN, "the motors were stopped by a fault: give a stop, then drive again")
-        elif link.warning:
-            self.report(WARN, link.warning)
-        elif not link.permit.is_fresh(time.monotonic()):
-            self.report(WARN, "the motors are stopped, since nothing comes on cmd_vel")
-        else:
-            self.report(OK, "the motors follow cmd_vel")
+            return ERROR, link.trouble
+        if not link.ready:
+            return WARN, "connecting to the motor controller"
+        if link.permit.held:
+            return WARN, "the motors were stopped by a fault: give a stop, then drive again"
+        if link.warning:
+            return WARN, link.warning
+        if not link.permit.is_fresh(time.monotonic()):
+            return WARN, "the motors are stopped, since nothing comes on cmd_vel"
+        return OK, "the motors follow cmd_vel"
 
 
 NODE = MotorsNode
