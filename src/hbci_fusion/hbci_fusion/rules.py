@@ -12,7 +12,7 @@ from hbci_fusion.rules_trust import Confusion, Trust
 # Seconds of the other sources' signal after which a source's last estimate begins to count for less, and for nothing.
 LATE, GONE = 0.6, 1.2
 _LONGEST_STEP = 0.5
-_LEAST_SHARE = 0.01  # no count of zero, and no probability of zero, may rule a label out
+_LEAST_SHARE = 0.003  # no count of zero, and no probability of zero, may rule a label out
 
 
 class FusionRule(ABC):
@@ -51,7 +51,7 @@ class FusionRule(ABC):
     def freshness(self, source: str) -> float:
         return min(1.0, (GONE - self._waited[source]) / (GONE - LATE))
 
-    def observe(self, source: str, seconds: float, estimates: Mapping[str, Estimate]) -> None:
+    def observe(self, source: str, seconds: float, estimates: Mapping[str, Estimate]) -> None:  # noqa: B027
         """A source's estimate has moved on by that many seconds."""
 
     @abstractmethod
@@ -118,8 +118,9 @@ class Adaptive(FusionRule):
             for label, score in known.items():
                 scores[label] += weights[name] / largest * (score - middle)
         leader = max(scores, key=scores.__getitem__)
+        contested = any(one.detected() for one in estimates.values())
         odds = sum(
-            weights[name] / largest * self.trust[name].log_odds_of_acting(one, alone=len(estimates) == 1)
+            weights[name] / largest * self.trust[name].log_odds_of_acting(one, contested)
             for name, one in estimates.items()
             if leader in one.probabilities
         )

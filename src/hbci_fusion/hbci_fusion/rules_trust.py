@@ -9,7 +9,7 @@ Confusion = Mapping[str, Mapping[str, float]]
 
 SUREST = 4.0  # log odds
 # Seconds of commands that a source has slept through, at which its silence begins to lose weight, and has lost it.
-DOUBTED, IGNORED = 2.0, 5.0
+DOUBTED, IGNORED = 2.0, 4.0
 REPAYMENT = 4.0  # each second of its own detection makes up for this many
 WAVERING_SECONDS = 5.0
 _QUICK_CHANGE = 1.0  # a rider cannot change their mind in fewer seconds
@@ -25,8 +25,8 @@ class Trust:
         misses = [row.get(IDLE, 0.0) for label, row in confusion.items() if label != IDLE]
         missed = sum(misses) / len(misses) if misses else _UNCALIBRATED_MISSES
         self.false_share = 1 - confusion.get(IDLE, {}).get(IDLE, 1 - _UNCALIBRATED_FALSE)
-        # A source that misses many commands has little to say when it is silent.
-        self._strongest_veto = math.log(max(1.0, (1 - self.false_share) / max(missed, math.exp(-SUREST))))
+        # A source that misses half of the commands has nothing to say when it is silent.
+        self._strongest_veto = math.log(max(1.0, 0.5 * (1 - self.false_share) / max(missed, math.exp(-SUREST))))
         self._slept = 0.0
         self._changes = 0.0
         self._last_label: str | None = None
@@ -54,9 +54,10 @@ class Trust:
             self._slept += seconds * (unanswered - 0.01)
         self._slept = min(max(self._slept, 0.0), IGNORED)
 
-    def log_odds_of_acting(self, estimate: Estimate, alone: bool) -> float:
+    def log_odds_of_acting(self, estimate: Estimate, contested: bool) -> float:
+        """`contested` says that some source detects a command. A silence is then worth only this source's veto."""
         acting = sum(share for label, share in estimate.probabilities.items() if label != IDLE)
         odds = min(SUREST, math.log(max(acting, 1e-9) / max(1 - acting, 1e-9)))
-        if odds >= 0 or alone:
+        if odds >= 0 or not contested:
             return odds
-        return max(odds, -self._strongest_veto) * self.wakefulness - 0.01
+        return max(odds, -self._strongest_veto) * self.wakefulness * estimate.reliability

@@ -20,6 +20,7 @@ from hbci_decoders.trained.stored import Stored
 
 ENVELOPE_SECONDS = 0.3
 DEVIATIONS = 3.0
+EVEN_ODDS = 0.15  # reference: the normalised envelope at which a movement is as likely as not
 LEAST_CHANGE = 0.35  # natural logarithm of the least rise over rest that counts as a contraction
 THRESHOLD_SHARE = 0.4  # of the way from rest to a calibrated contraction, on a logarithmic scale
 IMPLAUSIBLE = np.log(20.0)  # this far above a calibrated contraction is a loose lead or another unit
@@ -103,7 +104,7 @@ class LeebEnvelope(_EmgMethod):
         strengths = (normalised * (self._owners & usable)).max(axis=1)
         probabilities = np.zeros(len(strengths))
         if strengths.any():
-            probabilities[strengths.argmax()] = 0.501 + 0.499 * min(1.0, strengths.max())
+            probabilities[strengths.argmax()] = strengths.max() ** 2 / (strengths.max() ** 2 + EVEN_ODDS**2)
         return probabilities, 1.0
 
 
@@ -135,13 +136,13 @@ class EffortPattern(_EmgMethod):
 
     def __init__(self, spec: SignalSpec, step: int, values: Values, settings: EmgHandsSettings) -> None:
         super().__init__(spec, step, values, settings)
-        self._muscles = muscles = Muscles.load(values["muscles"])
+        self._muscles = Muscles.load(values["muscles"])
         self._classifier = Classifier.load(values["classifier"]) if values["classifier"] else None
-        self._thresholds = np.maximum(muscles.noticed, THRESHOLD_SHARE * muscles.full)
         self._step = step / spec.sample_rate
         self._fading = 0.5 * self._step / settings.hold if settings.hold else 1.0
         self._strength = self._frequency = 1.0  # of recent contractions, as shares of the calibrated ones
         self._implausible = False
+        self._peak = 0.0  # of the contraction under way
         self.forget()
 
     @classmethod
@@ -181,22 +182,29 @@ class EffortPattern(_EmgMethod):
         if self._implausible:
             self.forget()
             return self._held, 0.0
-        if levels[best] > muscles.noticed[best]:
-            pace = self._step / TIRING_SECONDS
-            self._strength += pace * (min(1.5, levels[best] / muscles.full[best]) - self._strength)
-            self._frequency += pace * (median_frequency(features[usable]) / muscles.frequencies[best] - self._frequency)
-        now = shares * sigmoid(12 * (levels / self._thresholds - 1))
+        self._follow_fatigue(features[usable], levels[best], best)
+        # The threshold comes down with the muscle's strength, though never into the noise of rest.
+        thresholds = np.maximum(muscles.noticed, THRESHOLD_SHARE * min(1.0, self._strength) * muscles.full)
+        now = shares * sigmoid(8 * (levels / thresholds - 1))
         self._held = np.maximum(now, (self._held - self._fading) * (1 - now.sum() + now))
         self._held /= max(1.0, self._held.sum())
         return self._held.copy(), self._freshness()
 
     def forget(self) -> None:
-        self._held = np.zeros(len(self._thresholds))
+        self._held = np.zeros(len(self._muscles.full))
 
     def advice(self) -> str:
         if self._implausible:
             return "the EMG is far stronger than in calibration: check the leads and the unit"
         return "the muscles are tiring: rest if you can" if self._freshness() < 0.7 else ""
+
+    def _follow_fatigue(self, features: Array, level: float, label: int) -> None:
+        """Only near the top of a contraction, since its flanks and the twitches after it are weak in anyone."""
+        self._peak = max(level, self._peak * (1 - self._step / TIRING_SECONDS))
+        if level > max(self._muscles.noticed[label], 0.85 * self._peak):
+            pace = self._step / TIRING_SECONDS
+            self._strength += pace * (min(1.5, level / self._muscles.full[label]) - self._strength)
+            self._frequency += pace * (median_frequency(features) / self._muscles.frequencies[label] - self._frequency)
 
     def _freshness(self) -> float:
         strength = np.interp(self._strength, [THRESHOLD_SHARE / 2, 0.8], [0, 1])
