@@ -62,7 +62,7 @@ class GazeRig:
             before, period = head.direction, STEP / EYE_FRAMES_A_STEP
             head.advance(period)
             self.now, moved = self.now + period, moved or head.moving
-            self.selector.turn(self.now, (head.direction - before) / period)
+            self.selector.turn(self.now, ((head.direction - before) / period).tolist())
             point = self.tracker.see_eye(self.now, self.eye.picture(head.sight(), head.openness)).point
             if point is not None:
                 self.selector.look(self.now, point.tolist())

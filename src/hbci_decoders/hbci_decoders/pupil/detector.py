@@ -14,14 +14,13 @@ SEED_RADII = ((2, 3, 4.5), (6.5, 9.5, 14))  # at half the working size; apart, s
 SEEDS_PER_GROUP = 3
 LEAST_DARKNESS = 2.3
 # Below the first there is no pupil. Up to the last it must also stand out as a pupil does, which lashes do not.
-LEAST_CONFIDENCE, FAIR_CONFIDENCE, CLEAR_CONFIDENCE = 0.44, 0.53, 0.8
+LEAST_CONFIDENCE, FAIR_CONFIDENCE, CLEAR_CONFIDENCE = 0.44, 0.55, 0.8
 SEARCH_EVERY = 30  # frames; so that a dark spot taken for the pupil in a blink is not followed for ever
 # A camera that has shown a clear pupil is held to these shares of it, so that a blink is quickly seen to hold none.
 USUAL_DARKNESS, USUAL_CONFIDENCE = 0.65, 0.65
 FORGETTING = 0.999  # each frame without one, since the light may have changed
-BEST_SCORE = 0.8  # that an outline reaches in practice
+BEST_SCORE = 0.85  # that an outline reaches in practice
 _GLINT_SHAPE = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (9, 9))
-_HALO_SHAPE = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (5, 5))
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ def _search(picture: np.ndarray, least_darkness: float, least_confidence: float)
 
 
 def _confidence(score: float, darkness: float, half_axis: float) -> float:
-    return float(0.4 * score * darkness**0.5 * half_axis**0.2)
+    return float(0.37 * score * darkness**0.5 * half_axis**0.2)
 
 
 def _stands_out(picture: np.ndarray, find: _Find) -> bool:
@@ -130,8 +129,8 @@ def _resized(picture: np.ndarray, scale: float) -> np.ndarray:
 def _prepared(picture: np.ndarray) -> np.ndarray:
     """Smoothed, with the lamps' glints painted over."""
     opened = cv2.morphologyEx(picture, cv2.MORPH_OPEN, _GLINT_SHAPE)
-    glints = cv2.dilate((cv2.subtract(picture, opened) > GLINT).astype(np.uint8), _HALO_SHAPE)
-    return with_slopes(cv2.GaussianBlur(np.where(glints, opened, picture).astype(np.float32), (0, 0), 1.0))
+    glints = cv2.dilate((cv2.subtract(picture, opened) > GLINT).astype(np.uint8), _GLINT_SHAPE)
+    return with_slopes(cv2.GaussianBlur(np.where(glints, opened, picture).astype(np.float32), (0, 0), 1.2))
 
 
 def _seeds(picture: np.ndarray) -> list[_Seed]:

@@ -116,7 +116,7 @@ class _Fan:
         cosine = (self._uphill_x.take(cells) * out_x + self._uphill_y.take(cells) * out_y) / length
         arcs = radii * length / (out_x * _COS + out_y * _SIN)
         support = (self._clarity.take(cells) * np.maximum(cosine, 0) ** 8 * arcs).sum(axis=1) / arcs.sum(axis=1)
-        evenness = np.exp(-0.5 * self._unevenness.take(self._cells(0.8 * radii)).mean(axis=1))
+        evenness = np.exp(-0.3 * self._unevenness.take(self._cells(0.8 * radii)).mean(axis=1))
         return support * evenness * (minor / major) ** 0.3 * (major + minor) / (major + minor + 3), support
 
     def isolation(self, conic: np.ndarray) -> float:

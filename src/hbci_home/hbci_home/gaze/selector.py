@@ -23,7 +23,7 @@ MOST_DRIFT = 0.05  # of the outline across the picture in that time
 class SelectorSettings(Settings):
     dwell: float = setting(1.75, "seconds inside the outline before concentration counts: four windows' span", above=0)
     clench_dwell: float = setting(0.6, "the same before a clench counts", above=0)
-    still: float = setting(0.15, "the head is still while it turns slower than this, in rad/s", above=0)
+    still: float = setting(0.15, "the gyro's deviation, in rad/s, below which the head is still", above=0)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Selector:
     def __init__(self, settings: SelectorSettings) -> None:
         self._settings = settings
         self._sightings: dict[str, deque[tuple[float, np.ndarray]]] = {}
-        self._turns: deque[tuple[float, float]] = deque()
+        self._turns: deque[tuple[float, Sequence[float]]] = deque()
         self._device, self._inside = "", False
         self._entered = self._last_inside = self._last_scene = self._last_gaze = -math.inf
         self._left = math.inf
@@ -53,7 +53,7 @@ class Selector:
             _remember(self._sightings.setdefault(device, deque()), time, outline)
 
     def turn(self, time: float, rates: Sequence[float]) -> None:
-        _remember(self._turns, time, math.hypot(*rates))
+        _remember(self._turns, time, rates)
 
     def look(self, time: float, point: Sequence[float]) -> None:
         """Give only valid gaze; a blink is a gap."""
@@ -101,7 +101,8 @@ class Selector:
     def _head_is_still(self) -> bool:
         """By the picture, and by the gyro too if there is one. Written so that NaN means moving."""
         drift = np.ptp([outline.mean(axis=0) for _, outline in self._sightings[self._device]], axis=0).max()
-        turning = math.sqrt(sum(rate * rate for _, rate in self._turns) / max(1, len(self._turns)))
+        # The deviation ignores a gyro's bias; a steady turn shows in the picture.
+        turning = np.linalg.norm(np.std([rates for _, rates in self._turns], axis=0)) if self._turns else 0.0
         return bool(drift <= MOST_DRIFT and turning <= self._settings.still)
 
 
