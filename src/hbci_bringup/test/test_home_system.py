@@ -14,7 +14,7 @@ def test_a_replayed_session_switches_devices_through_a_real_broker(graph, data, 
     session = sorted((data / "ssvep_exo/subject03").glob("*_raw.fif"))[0]
     devices = broker.witness(answer=True)
     pages = graph.listen(topics.MENU)
-    arguments = f"source:=replay speed:=12 frequencies:=13,17,21 switch:=none mqtt:={broker.address}"
+    arguments = f"source:=replay speed:=12 frequencies:=13,17,21 switch:=none mqtt:={broker.address} console_port:=off"
     system = graph.hbci("run", "home", f"file:={session}", *arguments.split())
     graph.wait_for(lambda: system.ended, "the end of the replay", timeout=300)
     assert system.popen.returncode == 0
@@ -33,7 +33,7 @@ def test_with_a_broker_a_chair_that_has_no_home_mode_still_reports():
 
 def test_a_password_in_a_config_is_refused_in_one_line(graph, tmp_path):
     (tmp_path / "mine.yaml").write_text("mqtt: {username: me, password: hunter2}")
-    system = graph.hbci("run", "home", f"config:={tmp_path}/mine.yaml", "duration:=5")
+    system = graph.hbci("run", "home", f"config:={tmp_path}/mine.yaml", "console_port:=off", "duration:=5")
     graph.wait_for(lambda: system.ended)
     assert system.popen.returncode == 1 and "HBCI_MQTT_PASSWORD" in system.stderr
     assert "hunter2" not in system.stdout + system.stderr and "Traceback" not in system.stderr

@@ -27,7 +27,7 @@ class Job:
         if self.causes:
             return f"{self.task.name} failed ({'; '.join(dict.fromkeys(self.causes))})."
         if not self.task.steps:
-            return "The call is on the carer's page."
+            return "The call has gone out."
         return f"{self.task.name}: {'waiting for the device' if self.waiting else 'done'}."
 
 
@@ -52,11 +52,12 @@ class Dispatcher:
             return self._pending[device_id][0].step.outcome
         return self._states.get(device_id, "")
 
-    def start(self, task: Task, now: float) -> None:
+    def start(self, task: Task, now: float) -> Job:
         self.update(now)  # what was said before the command must not pass for its answer
         self.last, self._earlier_failure = Job(task, len(task.steps)), ""
         for step in task.steps:
             self._send(step, self.last, now)
+        return self.last
 
     def update(self, now: float) -> None:
         for bridge in dict.fromkeys(self._bridges.values()):

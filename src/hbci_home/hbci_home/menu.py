@@ -16,8 +16,8 @@ class MenuTiming(Settings):
     page: float = setting(45.0, "seconds without a selection after which the menu returns to the top", above=0)
     question: float = setting(15.0, "seconds after which a question lapses", above=0)
     second_toggle: float = setting(1.0, "seconds before a second toggle can confirm the first", least=0)
-    repeat_from: float = setting(5.0, "seconds after its use from which a target also calls the carer", least=0)
-    repeat_until: float = setting(12.0, "seconds after its use at which it stops doing so", above=0)
+    repeat_from: float = setting(8.0, "seconds after its use from which a target also calls the carer", least=0)
+    repeat_until: float = setting(20.0, "seconds after its use at which it stops doing so", above=0)
 
     def check(self) -> None:
         if self.repeat_from >= self.repeat_until or self.second_toggle >= self.question:

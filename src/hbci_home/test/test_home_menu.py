@@ -12,7 +12,7 @@ from hbci_home.menu import AND_CARER, Menu, MenuTiming
 
 HOMES = Path(__file__).parents[3] / "config/homes"
 TIMING = MenuTiming()
-PACE = 6.0  # seconds between selections
+PACE = 9.0  # seconds between selections
 
 
 class Rider:
@@ -99,12 +99,12 @@ def every_situation(rider):
         yield rider
         for target in range(1, len(rider.menu.items) + 1):
             twin = rider.twin()
-            twin.select(target)
-            before = (rider.menu._page, target) if twin.menu.asks else None  # questions are made anew each time
-            if (key := before or (twin.menu._page, twin.menu._last_used)) not in seen:
+            twin.select(target, after=0)
+            asks_anew = twin.menu.asks and not rider.menu.asks  # the page of a question is made anew each time
+            key = (rider.menu._page, target) if asks_anew else (twin.menu._page, None, twin.menu._last_used)
+            if key not in seen:
                 seen.add(key)
-                if rider.menu.title != "Cancelled" or twin.menu.title != "Cancelled":
-                    waiting.append(twin)
+                waiting.append(twin)
 
 
 def test_the_carer_is_at_most_two_selections_from_every_page():
@@ -158,9 +158,9 @@ def test_the_default_gives_one_target_to_each_action(targets):
 def test_a_repeat_calls_the_carer_only_while_the_menu_says_so():
     rider = Rider(load_home(HOMES / "mora.yaml"), 3)
     rider.select(1)
-    assert rider.select(1, after=4) == ["Light on"]  # one long look, detected twice
-    assert rider.select(1, after=13) == ["Light on"]
-    rider.wait(6)
+    assert rider.select(1, after=6) == ["Light on"]  # one long look, detected twice
+    assert rider.select(1, after=21) == ["Light on"]
+    rider.wait(9)
     assert rider.menu.items == ["Light on + call carer", "Light off", "Shutter open"]
     assert rider.select(1, after=0) == ["Light on", CALL_CARER]
 

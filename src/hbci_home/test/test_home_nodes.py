@@ -45,12 +45,14 @@ def flat(graph):
 
 
 def test_a_light_is_switched_and_the_carer_is_called(graph, flat):
-    calls = graph.listen(topics.CARER_CALL)
     flat.choose("1", title="Kitchen", items=["Light on", "Light off", "More"])
     flat.choose("1", action="Kitchen: Light on", status="done")
     flat.choose("kitchen_light", "toggle", action="Kitchen: Light off", status="done")
     flat.choose("3", items=["Living room", "Call carer", "Back"])
-    flat.choose("2", action="Call carer")
+    flat.choose("2", action="Call carer", status="failed")  # nothing would hear it
+    calls = graph.listen(topics.CARER_CALL)
+    graph.wait_for(flat.node._calls.get_subscription_count)
+    flat.choose("2", action="Call carer", status="done")
     graph.wait_for(lambda: calls)
     assert "calling the carer" in flat.node.health.message
 

@@ -118,10 +118,12 @@ class MenuNode(DiscreetNode[MenuSettings]):
             self._warn(f"a selection was refused: {error}")
             tasks = []
         for task in tasks:
-            self._dispatcher.start(task, now)
+            job = self._dispatcher.start(task, now)
             if task is self._home.carer:
                 self._calls.publish(Empty())
                 self._calling_until = now + _CALL_SECONDS
+                if not (task.steps or self._calls.get_subscription_count()):
+                    job.causes.append("there is no carer's page, broker or bell")
         self._update()
 
     def _choose(self, intent: msg.Intent, decided: float) -> list[Task]:
