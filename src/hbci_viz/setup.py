@@ -12,7 +12,7 @@ setup(
     package_data={PACKAGE: ["console/page/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
-        (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}", ["package.xml", "plugin.xml"]),
     ],
     extras_require={"test": ["pytest"]},
     entry_points={"console_scripts": [f"{node} = {PACKAGE}.nodes.{node}:NODE.main" for node in NODES]},

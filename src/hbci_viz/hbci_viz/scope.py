@@ -43,7 +43,7 @@ class Scope:
 
     def typical_swing(self) -> float:
         """A round number of volts that suits the traces, as the height of half a row."""
-        swing = 4 * float(np.median(np.percentile(np.abs(self._window.latest()[::4]), 90, axis=0)))
+        swing = 3 * float(np.median(np.percentile(np.abs(self._window.latest()[::4]), 90, axis=0)))
         decade = 10 ** np.floor(np.log10(max(swing, 1e-6)))
         return float(next(step * decade for step in (1, 2, 5, 10) if step * decade >= swing))
 

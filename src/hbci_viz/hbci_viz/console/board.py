@@ -13,7 +13,7 @@ from hbci_core.evidence import IDLE
 from hbci_core.ros import topics
 from hbci_core.signals import Array
 from hbci_viz.arc import planned_arc
-from hbci_viz.watching import Feed, Scopes
+from hbci_viz.watching import Feed, Newest, Scopes
 
 if TYPE_CHECKING:
     from hbci_viz.scope import Scope
@@ -24,93 +24,65 @@ _SCAN_POINTS = 720
 
 
 class Board:
-    """A message that has gone stale is left out, so the page never shows old news as live."""
-
     def __init__(self, chair: Chair, clock: Callable[[], float]) -> None:
         self._chair, self._clock = chair, clock
-        self._latest: dict[tuple[str, str], tuple[float, Any]] = {}
-        self._scopes = Scopes()
+        self.newest, self._scopes = Newest(clock), Scopes(clock)
         self._pressed_since: dict[str, float] = {}
 
     def standing_feeds(self) -> list[Feed]:
         """Rare events that a page opened later must still learn of."""
-        return [(topic, partial(self.keep, topic)) for topic in (topics.INTENT, topics.CARER_CALL)]
+        return [self.newest.feed(topic) for topic in (topics.INTENT, topics.CARER_CALL, topics.CUE)]
 
     def rider_feeds(self) -> list[Feed]:
-        plain = (topics.MODE, topics.GUARD, topics.CUE, topics.MENU)
-        return [
-            *((topic, partial(self.keep, topic)) for topic in plain),
-            (topics.PROBABILITIES, self._on_probabilities),
-        ]
+        plain = [self.newest.feed(topic) for topic in (topics.MODE, topics.GUARD, topics.MENU)]
+        return [*plain, (topics.PROBABILITIES, self._on_probabilities)]
 
     def carer_feeds(self) -> list[Feed]:
-        scans = self._chair.lasers.items()
+        lasers = self._chair.lasers.items()
         return [
-            (topics.QUALITY, lambda message: self.keep(topics.QUALITY, message, message.signal)),
+            self.newest.feed(topics.QUALITY, key="signal"),
+            self.newest.feed(topics.GAZE_IMAGE),
             (topics.DIAGNOSTICS, self._on_diagnostics),
-            (topics.GAZE_IMAGE, partial(self.keep, topics.GAZE_IMAGE)),
-            *((topic, partial(self._on_signal, signal)) for signal, topic in topics.SIGNALS.items()),
-            *((topics.SCAN.named(laser.topic), partial(self.keep, topics.SCAN, key=name)) for name, laser in scans),
+            *self._scopes.feeds(),
+            *((topics.SCAN.named(one.topic), partial(self.newest.keep, topics.SCAN, key=name)) for name, one in lasers),
         ]
 
-    def keep(self, topic: topics.Topic, message: Any, key: str = "") -> None:
-        self._latest[topic.name, key] = (self._clock(), message)
-
-    def forget(self, topic: topics.Topic) -> None:
-        self._latest.pop((topic.name, ""), None)
-
-    def newest(self, topic: topics.Topic, lifetime: float = math.inf, key: str = "") -> Any:
-        when, message = self._latest.get((topic.name, key), (-math.inf, None))
-        return message if self._clock() - when <= lifetime else None
-
     def for_rider(self) -> dict[str, Any]:
+        newest = self.newest
         return {
-            "mode": _fields(self.newest(topics.MODE, 0.6), _MODE_FIELDS),
-            "guard": _fields(
-                self.newest(topics.GUARD, 1.0), "rule message stopped emergency_stop driver linear angular"
-            ),
-            "intent": self._timed(topics.INTENT, "command target"),
-            "cue": self._timed(topics.CUE, "decoder phase label text duration trial trials"),
-            "menu": _fields(self.newest(topics.MENU), "title items action status message"),
+            "mode": _fields(newest.get(topics.MODE, 0.6), _MODE_FIELDS),
+            "guard": _fields(newest.get(topics.GUARD, 1.0), "rule message stopped emergency_stop linear"),
+            "intent": self._with_age(topics.INTENT, "command"),
+            "cue": self._with_age(topics.CUE, "decoder phase label text duration trial trials"),
+            "menu": _fields(newest.get(topics.MENU), "title items status message"),
             "decoders": {
                 source: {
                     **_fields(message, "labels probabilities reliability"),
                     "pressed_for": self._clock() - self._pressed_since.get(source, self._clock()),
                 }
-                for source, message in self._each(topics.PROBABILITIES, 1.5)
+                for source, message in newest.each(topics.PROBABILITIES, 1.5).items()
             },
         }
 
     def for_carer(self) -> dict[str, Any]:
-        statuses = self._each(topics.DIAGNOSTICS, 4.0)
+        newest, statuses = self.newest, self.newest.each(topics.DIAGNOSTICS, 4.0).values()
+        recorders = (one for one in statuses if one.name.endswith("recorder"))
         return {
-            "called": self.newest(topics.CARER_CALL) is not None,
-            "quality": [_fields(one, "signal channels verdicts advice") for _, one in self._each(topics.QUALITY, 3.0)],
-            "nodes": [{"name": name, "level": ord(one.level), "message": one.message} for name, one in statuses],
-            "recording": next(
-                (pair.value for _, one in statuses for pair in one.values if pair.key == "recording"), ""
-            ),
-            "signals": {
-                signal: _scope_view(scope)
-                for signal, scope in self._scopes.by_signal.items()
-                if self.newest(topics.SIGNALS[signal], 1.5)
-            },
+            "called": newest.get(topics.CARER_CALL) is not None,
+            "quality": [_fields(one, "channels verdicts advice") for one in newest.each(topics.QUALITY, 3.0).values()],
+            "nodes": [{"name": one.name, "level": ord(one.level), "message": one.message} for one in statuses],
+            "recording": next((pair.value for one in recorders for pair in one.values if pair.key == "recording"), ""),
+            "signals": {signal: _scope_view(scope) for signal, scope in self._scopes.live().items()},
             "chair": self._chair_view(),
-            "gaze": self.newest(topics.GAZE_IMAGE, 1.5) is not None,
+            "gaze": newest.get(topics.GAZE_IMAGE, 1.5) is not None,
         }
 
-    def _each(self, topic: topics.Topic, lifetime: float) -> list[tuple[str, Any]]:
-        found = {key: self.newest(topic, lifetime, key) for name, key in self._latest if name == topic.name}
-        for key in [key for key, message in found.items() if message is None]:
-            del self._latest[topic.name, key], found[key]
-        return sorted(found.items())
-
-    def _timed(self, topic: topics.Topic, names: str) -> dict[str, Any]:
-        when, message = self._latest.get((topic.name, ""), (0.0, None))
-        return {**_fields(message, names), "age": self._clock() - when} if message else {}
+    def _with_age(self, topic: topics.Topic, names: str) -> dict[str, Any]:
+        message = self.newest.get(topic)
+        return {**_fields(message, names), "age": self.newest.age(topic)} if message else {}
 
     def _on_probabilities(self, message: Any) -> None:
-        self.keep(topics.PROBABILITIES, message, message.source)
+        self.newest.keep(topics.PROBABILITIES, message, message.source)
         if dict(zip(message.labels, message.probabilities, strict=False)).get(IDLE, 1.0) < 0.5:
             self._pressed_since.setdefault(message.source, self._clock())
         else:
@@ -118,17 +90,15 @@ class Board:
 
     def _on_diagnostics(self, message: Any) -> None:
         for status in message.status:
-            self.keep(topics.DIAGNOSTICS, status, status.name)
-
-    def _on_signal(self, signal: str, message: Any) -> None:
-        self.keep(topics.SIGNALS[signal], message)
-        self._scopes.push(signal, message)
+            self.newest.keep(topics.DIAGNOSTICS, status, status.name)
 
     def _chair_view(self) -> dict[str, Any]:
-        guard = self.newest(topics.GUARD, 1.0)
+        guard = self.newest.get(topics.GUARD, 1.0)
         if guard is None:
             return {}
-        points = [_scan_points(scan, self._chair.lasers[name]) for name, scan in self._each(topics.SCAN, 1.0)]
+        points = [
+            _scan_points(scan, self._chair.lasers[name]) for name, scan in self.newest.each(topics.SCAN, 1.0).items()
+        ]
         return {
             "footprint": _pairs(np.asarray(guard.footprint, float).view(complex)),
             "scan": _pairs(np.concatenate([np.empty(0, complex), *points])),

@@ -70,7 +70,7 @@ class ConsoleNode(HbciNode[ConsoleSettings]):
         self._requests.append(request)
 
     def _picture(self) -> Array | None:
-        image = self._board.newest(topics.GAZE_IMAGE, 1.5)
+        image = self._board.newest.get(topics.GAZE_IMAGE, 1.5)
         return message_to_picture(image) if image else None
 
     def _handle_requests(self) -> None:
@@ -78,11 +78,11 @@ class ConsoleNode(HbciNode[ConsoleSettings]):
             request = self._requests.popleft()
             button = str(request.get("button"))
             if button == "stop":
-                mode = self._board.newest(topics.MODE)
+                mode = self._board.newest.get(topics.MODE)
                 if mode and mode.modes:  # switching off also ends the flicker
                     self._buttons.press("mode", {"name": mode.modes[0]})
             elif button == "answer_call":
-                self._board.forget(topics.CARER_CALL)
+                self._board.newest.forget(topics.CARER_CALL)
             elif button == "display":
                 self._display_trouble = (
                     str(request.get("trouble", ""))[:300].encode(errors="replace").decode(),

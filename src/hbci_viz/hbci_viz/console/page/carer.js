@@ -12,8 +12,10 @@ export class CarerPage {
   constructor(send) {
     this.send = send;
     // A stop does not wait for the finger to lift. `click` with no pointer is the keyboard.
-    $("stop").onpointerdown = () => send("stop");
-    $("stop").onclick = (event) => event.detail === 0 && send("stop");
+    for (const button of [$("stop"), $("stop-too")]) {
+      button.onpointerdown = () => send("stop");
+      button.onclick = (event) => event.detail === 0 && send("stop");
+    }
     $("reset").onclick = () => send("reset");
     $("call").onclick = () => send("answer_call");
     $("record").onclick = () => send("record", { data: !this.#recording });

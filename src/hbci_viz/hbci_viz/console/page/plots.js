@@ -67,7 +67,7 @@ export function drawTraces(canvas, signals, isBad) {
   rows.forEach(({ name, values }, row) => {
     const [middle, step] = [(row + 1) * pitch, (width - left) / values.length];
     label(pen, name, 0, middle);
-    const points = Array.from(values, (value, index) => [left + index * step, middle - (value * pitch) / 128]);
+    const points = Array.from(values, (value, index) => [left + index * step, middle - (value * pitch) / 80]);
     line(pen, points, isBad(name) ? "warn" : "accent", 0.9);
   });
 }
@@ -78,7 +78,7 @@ export function drawSpectrum(canvas, signal, targets) {
   const { frequencies, spectra } = signal;
   const top = 10 * Math.ceil(Math.max(...spectra.map((levels) => Math.max(...levels))) / 10);
   const x = (frequency) => 26 + ((width - 30) * frequency) / frequencies.at(-1);
-  const y = (level) => 18 + ((height - 36) * Math.min(40, top - level)) / 40;
+  const y = (level) => 24 + ((height - 42) * Math.min(40, top - level)) / 40;
   for (let level = top; level >= top - 40; level -= 10) {
     line(pen, [[x(0), y(level)], [width, y(level)]], "line");
     label(pen, level, 20, y(level), "right");
@@ -87,8 +87,8 @@ export function drawSpectrum(canvas, signal, targets) {
     label(pen, frequency === 40 ? "40 Hz" : frequency, x(frequency), height - 6, "center");
   }
   for (const target of targets) {
-    line(pen, [[x(target), 14], [x(target), y(top - 40)]], "warn", 0.6);
-    label(pen, target, x(target), 6, "center", "warn");
+    line(pen, [[x(target), 22], [x(target), y(top - 40)]], "warn", 0.6);
+    label(pen, target, x(target), 5 + 10 * (targets.indexOf(target) % 2), "center", "warn");
   }
   const curve = (levels) => levels.map((level, index) => [x(frequencies[index]), y(level)]);
   pen.globalAlpha = 0.16;
