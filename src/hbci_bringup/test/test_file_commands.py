@@ -109,7 +109,7 @@ def test_replaying_a_recording_gives_the_same_intents(graph, tmp_path):
     )
     source, sessions = table(tmp_path / "session.csv", data, "O1 [uV],Oz [uV],O2 [uV]"), []
     for bag, speed in ((tmp_path / "first", 8), (tmp_path / "second", 12)):
-        words = f"run wheelchair source:=replay switch:=none speed:={speed}".split()
+        words = f"run wheelchair source:=replay switch:=none console_port:=off speed:={speed}".split()
         system = graph.hbci(*words, f"file:={source}", f"record:={bag}")
         graph.wait_for(lambda system=system: system.ended, timeout=180)
         assert system.popen.returncode == 0, system.stderr

@@ -87,6 +87,21 @@ def test_every_11th_packet_lost_leaves_gaps(save, head, form):
     assert contents.warnings == ["90 samples (0.36 s) were lost while recording; they stay as gaps"]
 
 
+@pytest.mark.parametrize("board", ["CYTON_DAISY", "SYNTHETIC", "GANGLION", "MUSE_2", "UNICORN"])
+def test_what_brainflow_writes_is_read(tmp_path, board):
+    brainflow = pytest.importorskip("brainflow")
+    facts = brainflow.BoardShim.get_board_descr(brainflow.BoardIds[f"{board}_BOARD"].value)
+    table, channels = np.zeros((facts["num_rows"], 600)), facts["eeg_channels"]
+    table[channels] = np.tile(MICROVOLTS[:600].T, (2, 1))[: len(channels)]
+    table[facts["package_num_channel"]] = np.arange(600) * (2 if board == "CYTON_DAISY" else 1) % 256
+    table[facts["timestamp_channel"]] = 1.7e9 + np.arange(600) / facts["sampling_rate"]
+    table[facts["marker_channel"], facts["sampling_rate"]] = 3
+    brainflow.DataFilter.write_file(table, str(tmp_path / "a.csv"), "w")
+    recording = read_recording(tmp_path / "a.csv")
+    np.testing.assert_allclose(recording.load() * 1e6, table[channels].T, atol=1e-4)
+    assert recording.events == (Event(1, 0, "3"),)
+
+
 def arrival(n, burst):
     return 1.6e9 + (n // burst + 1) * burst / 250 + n % burst * 2e-6
 

@@ -13,7 +13,7 @@ from hbci_drivers.files.columns import BIOSIGNALS, Column, describe, having
 from hbci_drivers.files.contents import Contents
 from hbci_drivers.files.dialect import Dialect
 from hbci_drivers.files.rows import to_number
-from hbci_drivers.files.timeline import measure_counter
+from hbci_drivers.files.timeline import measure_clock, measure_counter
 
 _STATED_RATE = re.compile(
     r"(?:sampl\w*[\s_]*(?:rate|freq\w*)|\bsrate|\bsfreq|\bfs\b|\btime(?=:\d+hz))[^\d\n]{0,12}(\d+(?:[.,]\d+)?)\s*(k?)",
@@ -36,6 +36,7 @@ class _Board:
     clock_column: int
     signal_columns: tuple[int, ...]
     rates: tuple[float, ...]
+    counter_column: int = 0
 
 
 # Cyton, Daisy (and the synthetic board) and Ganglion. BrainFlow itself is asked about the others.
@@ -52,6 +53,9 @@ def find_layout(dialect: Dialect, head: Array, contents: Contents) -> Layout:
     if dialect.titles:
         layout = _named(dialect, head, contents)
     elif "%openbci" in preamble.lower().replace(" ", ""):
+        layout = _early_openbci(dialect, head, preamble)
+    elif _has_openbci_rows(dialect, head):
+        contents.warn("it has no header, and is read as an OpenBCI GUI file, whose rows it has")
         layout = _early_openbci(dialect, head, preamble)
     else:
         layout = _brainflow(head) or _bare(dialect, head, contents)
@@ -88,6 +92,11 @@ def _in_microvolts(columns: list[Column]) -> tuple[Column, ...]:
     return tuple(replace(c, unit=c.unit or "uv") if c.role in BIOSIGNALS else c for c in columns)
 
 
+def _has_openbci_rows(dialect: Dialect, head: Array) -> bool:
+    """For a file whose comments were cut off: an index, 4, 8 or 16 channels, three extras, then the time of day."""
+    return "time" in dialect.kinds and dialect.kinds.index("time") in (8, 12, 20) and bool(measure_counter(head[:, 0]))
+
+
 def _early_openbci(dialect: Dialect, head: Array, preamble: str) -> Layout:
     """Before version 5 there are no titles: an index, the channels, three or more extras and perhaps the time."""
     numbers = next((at for at, kind in enumerate(dialect.kinds) if kind != "number"), len(dialect.kinds))
@@ -102,8 +111,9 @@ def _early_openbci(dialect: Dialect, head: Array, preamble: str) -> Layout:
     return Layout("OpenBCI GUI text", tuple(columns), device_rates=(250.0, 125.0, 200.0))
 
 
-def _numbered(width: int, signals: tuple[int, ...]) -> list[Column]:
-    columns = [Column("counter", "counter"), *(Column(f"column {index + 1}", "other") for index in range(1, width))]
+def _numbered(width: int, signals: tuple[int, ...], counter: int = 0) -> list[Column]:
+    columns = [Column(f"column {index + 1}", "other") for index in range(width)]
+    columns[counter] = Column("counter", "counter")
     for number, index in enumerate(signals, 1):
         columns[index] = Column(f"ch{number}", "eeg", "uv")
     return columns
@@ -115,19 +125,23 @@ def _is_unix_time(values: Array) -> bool:
 
 
 def _brainflow(head: Array) -> Layout | None:
-    """BrainFlow writes no titles: a packet number first, and near the end the Unix time, then the marker."""
+    """BrainFlow writes no titles: near the end stands the Unix time, and after it the marker."""
     width = head.shape[1]
     clock = next((index for index in range(width - 1, 1, -1) if _is_unix_time(head[:, index])), 0)
-    if not clock or np.any(np.nan_to_num(head[:, 0]) % 1):
+    if not clock:
         return None
+    whole = ~np.any(np.nan_to_num(head) % 1, axis=0)
     boards = [board for board in _OPENBCI_BOARDS if board.clock_column == clock]
-    if not boards and clock < width - 1:
-        boards = list(_other_boards(clock, width))
+    if not boards and clock < width - 1 and whole[:clock].any():
+        measured = measure_clock(head[:, clock])
+        slack = 0.015 if measured and (measured.even or measured.seconds > 20) else 0.2
+        boards = [b for b in _other_boards(clock, width) if not measured or abs(measured.rate / b.rates[0] - 1) < slack]
+    boards = [board for board in boards if whole[board.counter_column]]
     if not boards:
         return None
     if len({board.signal_columns for board in boards}) > 1:
         raise HbciError("several BrainFlow boards write such rows; add a first line that names the columns")
-    columns = _numbered(width, boards[0].signal_columns)
+    columns = _numbered(width, boards[0].signal_columns, boards[0].counter_column)
     columns[clock] = Column("time", "clock")
     if clock + 1 < width:
         columns[clock + 1] = Column("marker", "marker")
@@ -143,7 +157,8 @@ def _other_boards(clock: int, width: int) -> Iterator[_Board]:
         except brainflow.BrainFlowError:
             continue
         if (facts.get("num_rows"), facts.get("timestamp_channel")) == (width, clock) and "eeg_channels" in facts:
-            yield _Board(clock, tuple(facts["eeg_channels"]), (float(facts["sampling_rate"]),))
+            rates = (float(facts["sampling_rate"]),)
+            yield _Board(clock, tuple(facts["eeg_channels"]), rates, facts.get("package_num_channel", 0))
 
 
 def _bare(dialect: Dialect, head: Array, contents: Contents) -> Layout:

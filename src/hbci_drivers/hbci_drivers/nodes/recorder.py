@@ -1,6 +1,7 @@
 """The node that records a session. Until it is asked to, it subscribes to nothing."""
 
 import errno
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -40,6 +41,7 @@ class RecorderNode(HbciNode[RecorderSettings]):
     def __init__(self, name: str = "", **options: Any) -> None:
         super().__init__(name, **options)
         self._bag: BagWriter | None = None
+        self._unsubscribers: list[Callable[[], None]] = []
         self.report(OK, "not recording", recording="")
         self.create_service(SetBool, topics.RECORD, self._on_request)
         self._watch = self.every(0.5, self._check_bag)
@@ -72,16 +74,14 @@ class RecorderNode(HbciNode[RecorderSettings]):
 
     def _start(self) -> BagWriter:
         bag = self._bag = BagWriter(Path(self.settings.record or self.settings.folder), dated=not self.settings.record)
-        for topic in RECORDED:
-            self.subscribe(topic, partial(self._keep, topic))
+        self._unsubscribers = [self.subscribe(topic, partial(self._keep, topic)) for topic in RECORDED]
         self._watch.reset()
         self.report(OK, "recording", recording=bag.path)
         return bag
 
     def _stop(self) -> None:
-        for subscription in list(self.subscriptions):
-            if subscription.topic_name != "/clock":
-                self.destroy_subscription(subscription)
+        while self._unsubscribers:
+            self._unsubscribers.pop()()
         self._watch.cancel()
         if self._bag:
             self._bag.close(wait=False)
