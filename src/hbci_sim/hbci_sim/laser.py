@@ -26,7 +26,7 @@ class SimLaser:
     ) -> None:
         self.beams, self.reach, self.step = beams, reach, math.tau / beams
         self._random, self._noise, self._dropouts = random, noise, dropouts
-        self._edges = self._nearby = _edges(world)
+        self._edges, self._nearby = _edges(world), np.empty((2, 0), complex)
         self._picked_at = complex(math.inf)
         self._directions = np.exp(1j * (self.step * np.arange(beams) - math.pi))
 
@@ -46,21 +46,24 @@ class SimLaser:
         """Each edge that faces the laser is met only with the beams that pass between its ends."""
         if abs(pose.position - self._picked_at) > _REFRESH:
             self._picked_at = pose.position
-            first, last = self._edges
-            near = np.abs((first + last) / 2 - pose.position) - np.abs(last - first) / 2 < self.reach + _REFRESH
-            self._nearby = first[near], last[near]
-        first, last = pose.to_local(self._nearby[0]), pose.to_local(self._nearby[1])
+            first, last = self._edges_within(pose.position, self.reach + _REFRESH)
+            near = ((first - pose.position).conj() * (last - first)).imag > -_REFRESH * np.abs(last - first)
+            self._nearby = np.array([first[near], last[near]])
+        first, last = ends = pose.to_local(self._nearby)
         area = (first.conj() * last).imag
-        facing = np.flatnonzero(area > 0)
-        first, last, area = first[facing], last[facing], area[facing]
-        begin, end = self._next_beam(first), self._next_beam(last)
-        counts = (end - begin) % self.beams
+        begin, end = self._next_beam(ends)
+        counts = (end - begin) % self.beams * (area > 0)
         edge = np.repeat(np.arange(len(counts)), counts)
         beam = (np.arange(len(edge)) + (begin + counts - counts.cumsum())[edge]) % self.beams
         slant = (self._directions[beam].conj() * (last - first)[edge]).imag
         ranges = np.full(self.beams, np.inf)
         np.minimum.at(ranges, beam, area[edge] / np.maximum(slant, 1e-12))
         return ranges
+
+    def _edges_within(self, centre: complex, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        first, last, middle, half_length = self._edges
+        near = np.flatnonzero(np.abs(middle - centre) < half_length + radius)
+        return first[near], last[near]
 
     def _next_beam(self, points: np.ndarray) -> np.ndarray:
         angles = np.arctan2(points.imag.copy(), points.real.copy())
@@ -69,8 +72,8 @@ class SimLaser:
 
 
 @lru_cache(maxsize=8)
-def _edges(world: World) -> tuple[np.ndarray, np.ndarray]:
-    """The two ends of each straight run of boundary, with the free floor on its left."""
+def _edges(world: World) -> tuple[np.ndarray, ...]:
+    """The two ends, middle and half length of each straight run of boundary, with the free floor on its left."""
     solid = np.pad(world.blocked, 1, constant_values=True).astype(np.int8)
     firsts, lasts = [], []
     for grid, along, across, forwards in ((solid, 1, 1j, -1), (solid.T, 1j, 1, 1)):
@@ -82,4 +85,5 @@ def _edges(world: World) -> tuple[np.ndarray, np.ndarray]:
             firsts.append(first * along + line * across)
             lasts.append(last * along + line * across)
     corner = complex(*world.origin)
-    return np.concatenate(firsts) * world.resolution + corner, np.concatenate(lasts) * world.resolution + corner
+    first, last = (np.concatenate(ends) * world.resolution + corner for ends in (firsts, lasts))
+    return first, last, (first + last) / 2, np.abs(last - first) / 2

@@ -93,8 +93,11 @@ class Navigator:
         """`forward`, `left`, `right` or `stop`, or None while the chair is doing well without a command."""
         if self.arrived(pose):
             return "stop" if abs(linear) > 0.05 else None
-        if abs(angular) > 0.2 or linear < -0.03:
-            return None  # see how the manoeuvre ends
+        if linear < -0.03:
+            return None
+        if abs(angular) > 0.25:  # see how the turn ends, unless it cannot be enough
+            error = self._error(pose, 1.5)
+            return None if abs(error) < 2.0 else "left" if (angular if abs(error) > 2.6 else error) > 0 else "right"
         if linear > 0.1:
             return self._while_rolling(pose, linear)
         if abs(linear) > 0.03 or abs(angular) > 0.05:
@@ -105,7 +108,9 @@ class Navigator:
         return "left" if error > 0 else "right"
 
     def _while_rolling(self, pose: Pose, linear: float) -> str | None:
-        then = self._coast(pose, linear * self._delay)
+        ahead = self.route(pose.position, linear * self._delay)[-1]
+        on_course = abs(cmath.phase(pose.to_local(ahead))) < self._tolerance
+        then = Pose(ahead.real, ahead.imag, pose.yaw) if on_course else self._coast(pose, linear * self._delay)
         if self.arrived(then):
             return None
         error = self._error(then, 2.2)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hbci_core.chair import STILL, Chair, Velocity
-from hbci_wheelchair.geometry import distances, free_travel, pace
+from hbci_wheelchair.geometry import distances, free_travel, pace, seen_along
 from hbci_wheelchair.rules import Rule
 from hbci_wheelchair.surroundings import View
 
@@ -13,6 +13,7 @@ SIDE_GAP = 0.03  # nothing may come closer than this to any side
 _LEAST_GAP = 0.012  # unless something is that close already: then the chair may still slide along it
 _TURN_RESERVE, _DRIVE_RESERVE = 0.05, 0.13  # the chair stops with this much travel still free
 _UNSEEN_RESERVE = 0.22
+_MOVER_RADIUS, _MOVER_SPREAD = 0.3, 0.1  # metres, and metres more for each second of the forecast
 _CRAWL = 0.015
 _EASING = 0.5  # seconds that the limit on jerk adds to an ordinary stop
 
@@ -20,6 +21,7 @@ _EASING = 0.5  # seconds that the limit on jerk adds to an ordinary stop
 class Braking:
     def __init__(self, chair: Chair, view: View) -> None:
         self._chair, self._unseen, self._measured = chair, view.unseen, view.velocity
+        self._movers = view.movers
         self._measured_pace = pace(chair, view.velocity)
         fastest = max(pace(chair, Velocity(chair.max_speed, chair.max_turn_rate)), self._measured_pace)
         reach = self._horizon(fastest, chair.delay + _EASING, min(chair.acceleration, chair.braking))
@@ -62,6 +64,8 @@ class Braking:
         speed = pace(self._chair, velocity)
         if speed < 1e-9:
             return STILL, None
+        if self._movers and self._meets_mover(velocity, delay + 0.6 + self._measured_pace / deceleration):
+            return STILL, Rule.CROSSING
         room, rule = self.room(velocity, self._horizon(speed, delay, deceleration))
         if room == math.inf:
             return velocity, None
@@ -71,6 +75,19 @@ class Braking:
         if allowed < _CRAWL:
             return STILL, rule
         return (velocity, None) if allowed >= speed else (velocity.scaled(allowed / speed), rule)
+
+    def _meets_mover(self, velocity: Velocity, seconds: float) -> bool:
+        """Whether something that keeps its course would reach the chair, be it still going or slowing down."""
+        chair, times = self._chair, np.arange(0.0, seconds, 0.1)
+        for position, course in self._movers:
+            follows = position.real < -chair.rear if velocity.linear > 0 else position.real > chair.front
+            if follows and abs(position.imag) < chair.width and abs(velocity.linear) > abs(velocity.angular):
+                continue  # a carer who walks behind must not stop the chair
+            for share in (1.0, 0.5, 0.0):
+                seen = seen_along((position + course * times)[:, None], velocity.scaled(share), times)[:, 0]
+                if (distances(chair, seen) < _MOVER_RADIUS + _MOVER_SPREAD * times).any():
+                    return True
+        return False
 
     @staticmethod
     def _horizon(speed: float, delay: float, deceleration: float) -> float:

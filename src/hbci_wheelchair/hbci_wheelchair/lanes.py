@@ -15,7 +15,7 @@ import numpy as np
 from hbci_core.chair import Chair, Pose, Velocity, wrap
 from hbci_wheelchair.clearance_field import cells_of
 
-GENTLE, SHARP = 0.9, 0.25  # metres over which the chair closes in on a lane
+GENTLE, SHARP, PIVOT = 0.9, 0.25, 0.06  # metres over which the chair closes in on a lane
 _GAIN = 1.6  # rad/s of turn for each radian of error
 _SPIN_BEYOND = 0.8  # radians of error at which the chair turns on the spot
 
@@ -47,23 +47,35 @@ class Lane:
         offset = self.offset - (pose.position * cmath.rect(1, -self.angle)).imag
         return replace(self, angle=wrap(self.angle - pose.yaw), offset=offset)
 
-    def steering(self) -> Velocity:
-        """For a lane in the chair's frame."""
-        linear, angular = _steering(self.angle, self.offset, self.closing)
+    def heading_error(self) -> float:
+        """For a lane in the chair's frame, as is `steering`."""
+        return float(_heading_error(self.angle, self.offset, self.closing))
+
+    def steering(self, top_speed: float) -> Velocity:
+        """A fast chair closes in on a gentle lane over a longer way, and so stays steady."""
+        closing = max(GENTLE, 1.6 * top_speed) if self.closing == GENTLE else self.closing
+        linear, angular = _steering(self.angle, self.offset, closing)
         return Velocity(float(linear), float(angular))
 
 
+def _heading_error(angle: Any, offset: Any, closing: Any) -> Any:
+    return angle + np.arctan(offset / closing * (1 + abs(offset)))
+
+
 def _steering(angle: Any, offset: Any, closing: Any) -> tuple[Any, Any]:
-    error = angle + np.arctan(offset / closing * (1 + np.abs(offset)))
-    return _GAIN * 0.42 * closing * np.maximum(0.0, 1 - (error / _SPIN_BEYOND) ** 2), _GAIN * error
+    error = _heading_error(angle, offset, closing)
+    cruise = _GAIN * 0.42 * np.maximum(closing, np.minimum(0.08 + 0.6 * abs(offset), 0.5))
+    return cruise * np.maximum(0.0, 1 - (error / _SPIN_BEYOND) ** 2), _GAIN * error
 
 
 class LaneLibrary:
     """The path to each lane, sorted by angle. Arrays are shaped (lanes,) or (steps, lanes)."""
 
     def __init__(self, chair: Chair) -> None:
-        grid = np.meshgrid(_ANGLES, _OFFSETS, [GENTLE, SHARP], indexing="ij")
-        self.angles, self.offsets, self.closings = (values.ravel() for values in grid)
+        grid = np.meshgrid(_ANGLES, _OFFSETS, [GENTLE, SHARP, PIVOT], indexing="ij")
+        # To drive up to a lane and pivot is only of use for a door at the side.
+        useful = (grid[2] != PIVOT) | ((np.abs(grid[0]) > 0.5) & (grid[0] * grid[1] <= 0))
+        self.angles, self.offsets, self.closings = (values[useful] for values in grid)
         self.positions, headings = self._roll_out(chair)
         self.lengths = np.abs(np.diff(self.positions, axis=0, prepend=0)).cumsum(axis=0)
         # The footprint as discs: large ones down its middle and small ones in its corners.

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from hbci_core.chair import Chair, Pose, Velocity, wrap
+from hbci_core.chair import STILL, Chair, Pose, Velocity, wrap
 from hbci_wheelchair.braking import Braking
+from hbci_wheelchair.geometry import pace
 from hbci_wheelchair.lanes import Lane
 from hbci_wheelchair.planner import Opening, Planner
 from hbci_wheelchair.smoothing import within_limits
 from hbci_wheelchair.surroundings import View
 from hbci_wheelchair.turning import near_points, reversing_arc, shuffle_for_spin
 
-_REPLAN = 0.45  # seconds
+_REPLAN = 0.48  # seconds
 _LEAD = 0.35  # seconds by which steering looks ahead, for the lag of the smoothing and the base
-_PATIENCE = 0.8  # seconds for which a blocked chair keeps trying
+_PATIENCE = 1.2  # seconds for which a blocked chair keeps trying
 _TURN_IN = 1.1  # metres before an opening's axis at which the chair commits to it
 OPENING_REACH = 4.5  # at full help
 
@@ -25,32 +26,58 @@ def _soon(view: View) -> Pose:
 class Cruise:
     """Follows the free space in about one direction; with a `side`, until it can turn into an opening there."""
 
-    def __init__(self, chair: Chair, help_level: float, direction: float, side: int = 0) -> None:
+    def __init__(
+        self, chair: Chair, help_level: float, direction: float, side: int = 0, first: "Turn | None" = None
+    ) -> None:
         self._chair, self._help, self.direction, self.side = chair, help_level, direction, side
         self._lane: Lane | None = None
+        self._detour: Turn | BackOff | None = first
+        self._for_opening = bool(side)
+        self._tries = 3
         self._top_speed = chair.max_speed
         self._planned_at, self._planned_from = -math.inf, complex(math.nan)
         self._opening_seen_at = self._moving_at = math.nan
 
+    def taking_opening(self, yaw: float) -> bool:
+        return bool(self.side) or (self._for_opening and abs(wrap(self.direction - yaw)) > 0.6)
+
     def step(self, now: float, view: View) -> Velocity | None:
         if math.isnan(self._moving_at):
             self._opening_seen_at = self._moving_at = now
+        if self._detour and (velocity := self._detour.step(now, view)):
+            self._moving_at = self._opening_seen_at = now
+            return velocity
+        self._detour = None
         if self._help and now - self._planned_at >= _REPLAN:
             self._plan(now, view)
-        if now - self._opening_seen_at > 1.5 and self.side:
+        if self.side and now - self._opening_seen_at > 1.5:
             return None  # from close by, it was no opening after all
-        lane = self._lane.to_local(_soon(view)) if self._lane else Lane(wrap(self.direction - _soon(view).yaw), 0.0)
-        wanted = lane.steering()
-        if lane.closing > 0.5:
-            wanted = Velocity(wanted.linear * max(1.0, self._chair.max_speed / 0.6), wanted.angular)
-        wanted = within_limits(self._chair, wanted)
-        wanted = wanted.scaled(min(1.0, self._top_speed / max(wanted.linear, 1e-6)))
+        soon = _soon(view)
+        lane = self._lane.to_local(soon) if self._lane else Lane(wrap(self.direction - soon.yaw), 0.0)
+        wanted = lane.steering(self._chair.max_speed)
+        wanted = within_limits(self._chair, wanted.scaled(min(1.0, self._top_speed / max(wanted.linear, 1e-6))))
         braking = Braking(self._chair, view)
-        for velocity in (wanted, *(self._alternatives(wanted) if self._lane else ())):
-            if braking.room(velocity, 0.06)[0] > 0.03:
-                self._moving_at = now
-                return velocity
-        return wanted if now - self._moving_at < _PATIENCE else None
+        if braking.room(wanted, 0.06)[0] > 0.03:
+            self._moving_at = now
+            return wanted
+        return self._get_past(now, view, braking, wanted, lane.heading_error())
+
+    def _get_past(self, now: float, view: View, braking: Braking, wanted: Velocity, error: float) -> Velocity | None:
+        """The lane's own arc is blocked: turn in stages, edge along, or back off and line up afresh."""
+        stuck = now - self._moving_at > _PATIENCE
+        if self._help and self._tries and (abs(error) > 0.35 or (stuck and self._lane)):
+            self._tries -= 1
+            if stuck:
+                self._detour = BackOff(self._chair, view.pose.position, 0.4)
+            else:
+                self._detour = Turn(self._chair, _soon(view).yaw + error, 1 if error > 0 else -1)
+            return STILL
+        if stuck:
+            return None
+        if pace(self._chair, view.velocity) > 0.06:
+            self._moving_at = now
+        alternatives = self._alternatives(wanted) if self._lane else ()
+        return next((velocity for velocity in alternatives if braking.room(velocity, 0.06)[0] > 0.03), wanted)
 
     def _alternatives(self, wanted: Velocity) -> Iterator[Velocity]:
         """Slow arcs for when the lane's own is blocked, the most alike first."""
@@ -87,7 +114,7 @@ class Turn:
         self._chair, self.direction, self.side = chair, direction, side
         self._arc: Velocity | None = None
         self._planned_at = -math.inf
-        self._spinning = self._backing_out = False
+        self._spinning = self._backing_out = self._last_try = False
 
     def step(self, now: float, view: View) -> Velocity | None:
         chair = self._chair
@@ -96,16 +123,18 @@ class Turn:
             return None
         braking = Braking(chair, view)
         spin = Velocity(0.0, self.side * min(chair.max_turn_rate, 1.5 * remaining + 0.05))
-        needed = min(remaining, 1.0) * chair.swing
+        stage = min(remaining, 0.8)  # a long turn in a tight spot is made in stages
+        needed = stage * chair.swing
         room = braking.room(spin, needed)[0]
         if room >= needed or (self._spinning and room > 0.03):
-            self._spinning = True
+            self._spinning, self._planned_at = True, -math.inf
             return spin
-        if self._spinning:
+        if self._spinning and (self._last_try or remaining < 0.25):
             return None
+        self._spinning = False
         if now - self._planned_at >= _REPLAN:
             self._planned_at = now
-            self._make_room(view, braking, self.side * remaining, room)
+            self._make_room(view, braking, self.side * stage, room)
         if self._spinning:
             return spin
         return within_limits(chair, self._arc.scaled(0.22)) if self._arc else None
@@ -119,7 +148,7 @@ class Turn:
         if dead_end or spin_room < 0.08:
             self._arc, self._backing_out = reversing_arc(chair, points, braking), True
         if not self._arc and spin_room > 0.03:
-            self._spinning = True  # as far as it goes
+            self._spinning = self._last_try = True  # as far as it goes
         elif not self._arc and len(view.unseen):  # the rear may not swing out unseen, so turn while rolling
             arcs = (Velocity(1.0, self.side * curvature) for curvature in (1.5, 0.6, 0.3))
             self._arc = next((arc for arc in arcs if braking.room(arc, 0.2)[0] > 0.1), None)

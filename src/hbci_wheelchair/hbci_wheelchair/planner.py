@@ -8,13 +8,13 @@ import numpy as np
 
 from hbci_core.chair import Chair
 from hbci_wheelchair.clearance_field import cells_of, clearance_field
-from hbci_wheelchair.lanes import SHARP, Lane, library_for
+from hbci_wheelchair.lanes import GENTLE, PIVOT, Lane, library_for
 
 _COMFORT = 25  # centimetres of clearance beyond which more is no better
-_TOUCHING = 2
+_TIGHT, _TOUCHING = 12, 2
 _WIDEST_ANGLE, _WIDEST_OFFSET = math.radians(85), 2.1  # at full help
 _OPENING_DEPTH = 2.2
-_OPENING_ANGLES = np.radians([90, 80, 100, 70, 110, 60])
+_OPENING_ANGLES = np.radians([90, 80, 100, 70, 110, 60, 50])
 _TILTS = np.radians([0, -1.5, 1.5, -3, 3, -5, 5])
 
 
@@ -54,17 +54,23 @@ class Planner:
         last = np.maximum(steps - 1, 0), np.arange(lanes.start, lanes.stop)
         progress = (library.positions[last] * cmath.rect(1, -direction)).real
         squeeze = np.maximum(_COMFORT - clearances, 0) * free
-        score = progress - (squeeze * squeeze).sum(axis=0) * (0.07 / _COMFORT**2)
-        score -= 0.25 * np.abs(angles - direction) + 0.1 * np.abs(offsets) + 0.1 * (library.closings[lanes] == SHARP)
+        # Getting through matters more than getting a little further.
+        score = np.minimum(progress, 1.2 + 0.4 * progress) - (squeeze * squeeze).sum(axis=0) * (0.07 / _COMFORT**2)
+        score -= 0.13 * np.maximum(squeeze[:-1] * free[1:] - (_COMFORT - _TIGHT), 0).max(axis=0)
+        score -= 0.25 * np.abs(angles - direction) + 0.1 * np.abs(offsets) + 0.1 * (library.closings[lanes] != GENTLE)
         if present:
             score -= 0.3 * np.minimum(np.abs(angles - present.angle) + np.abs(offsets - present.offset), 1.0)
-        score[(progress < 0.15) | (np.abs(offsets) > help_level * _WIDEST_OFFSET)] = -np.inf
+            if abs(present.offset) > 0.1 or abs(present.angle) > 0.3:  # finish joining it in the way that was begun
+                score -= 0.45 * (library.closings[lanes] > present.closing)
+        # Swinging round to creep along a wall is not going forward.
+        worthwhile = progress > 0.15 + 0.5 * np.abs(angles - direction) + 0.3 * np.abs(offsets)
+        score[~worthwhile | (np.abs(offsets) > help_level * _WIDEST_OFFSET)] = -np.inf
         best = int(score.argmax())
         if score[best] == -np.inf:
             return None
         lane = library.lane(lanes.start + best)
         end = (library.positions[last][best] * cmath.rect(1, -lane.angle)).real
-        tightest = float(clearances[: min(steps[best], 7), best].min()) / 100
+        tightest = float(clearances[: min(steps[best], 10), best].min()) / 100
         return Choice(self._centred(lane, end, help_level), float(progress[best]), tightest)
 
     def is_open(self, angle: float, depth: float) -> bool:
@@ -87,7 +93,8 @@ class Planner:
         merit = np.where(fits, room - 8 * np.abs(_OPENING_ANGLES - math.pi / 2) - 5 * ahead[:, None], -np.inf)
         place, way = np.unravel_index(merit[: first + 14].argmax(), merit.shape)
         angle = float(angles[way])
-        return Opening(float(ahead[place]), Lane(angle, (starts[place] * cmath.rect(1, -angle)).imag))
+        closing = PIVOT if room[place, way] < 50 * self._chair.width + 18 else GENTLE
+        return Opening(float(ahead[place]), Lane(angle, float((starts[place] * cmath.rect(1, -angle)).imag), closing))
 
     def _fits(self, spots: np.ndarray) -> np.ndarray:
         return np.asarray(self._field[cells_of(spots)] >= 50 * self._chair.width + 3)

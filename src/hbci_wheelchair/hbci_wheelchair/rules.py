@@ -24,6 +24,7 @@ class Rule(Enum):
     EXPIRED_INTENT = "A command was refused: it is too old, or the computers' clocks differ."
     STOP = "Stopped on request."
     OBSTACLE = "Something is in the way."
+    CROSSING = "Waiting: someone is about to cross the way."
     MOMENTUM = "Braking: the chair is moving too fast for what is in its way."
     UNSEEN = "No laser has seen the floor in that direction."
     SPEED_LIMIT = "Held to the top speed."

@@ -47,7 +47,9 @@ class Sweep:
         own &= hit
         usable = (hit & ~own) | (ranges == np.inf)
         self.blind = np.count_nonzero(usable) <= _LEAST_USABLE * len(ranges)
-        self._free_to = np.where(usable, np.minimum(ranges, scan.range_max), 0.0)
+        free_to = np.where(usable, np.minimum(ranges, scan.range_max), 0.0)
+        beside = np.concatenate([free_to[-1:], free_to, free_to[:1]])
+        self._free_to = np.minimum(free_to, np.minimum(beside[:-2], beside[2:]))
         self._circle = (len(ranges) + 1.5) * abs(self._step) >= math.tau
         self._measured = self._bridged(usable, _LOST_BEAMS)
         self.all_round = self._circle and bool(self._measured.all())
@@ -63,10 +65,10 @@ class Sweep:
         """The same, but forgiving the narrow shadows of the chair's own parts."""
         return self._look_up(self._trusted, points)[0]
 
-    def saw_past(self, points: np.ndarray) -> np.ndarray:
-        """Whether a beam reached each point."""
+    def saw_past(self, points: np.ndarray, by: float = 0.0) -> np.ndarray:
+        """Whether the beams on both sides of each point went beyond it."""
         free_to, distance = self._look_up(self._free_to, points)
-        return np.asarray(free_to > distance)
+        return np.asarray(free_to > distance + by)
 
     def _look_up(self, by_beam: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         local = self.pose.to_local(points) - self._origin

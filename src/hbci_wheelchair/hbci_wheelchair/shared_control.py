@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from hbci_core.chair import STILL, Chair, Velocity, wrap
 from hbci_core.settings import Settings, setting
 from hbci_wheelchair.lanes import library_for
@@ -11,6 +13,17 @@ from hbci_wheelchair.planner import Planner
 from hbci_wheelchair.surroundings import View
 
 PERIOD = 0.1
+# How each command begins from rest, whatever the plan turns out to be.
+FIRST_MOVES = {
+    "forward": Velocity(0.05, 0.0),
+    "back": Velocity(-0.05, 0.0),
+    "left": Velocity(0.0, 0.05),
+    "right": Velocity(0.0, -0.05),
+}
+_SOON_AFTER = 7.0  # seconds
+# Round a change of direction the chair goes slowly, for as long as it takes to put a wrong command right.
+_WARY_SPEED, _WARY_SECONDS = 0.28, 5.0
+_LONGEST_TURN = math.radians(170)
 _SIDES = {"left": 1, "right": -1}
 
 
@@ -34,7 +47,8 @@ class SharedControl:
         self._chair, self._assistance = chair, assistance
         self.reliability = 0.0
         self._manoeuvre: Manoeuvre | None = None
-        self._began = self._ends = -math.inf
+        self._began = self._ends = self._wary_until = -math.inf
+        self._last_side, self._turned_on_spot = 0, False
         library_for(chair.length, chair.width, chair.rear)  # now, so that the first command does not wait for it
 
     @property
@@ -54,33 +68,49 @@ class SharedControl:
         elif command == "forward":
             self._manoeuvre = self._forward(view, level)
         else:
-            self._manoeuvre = self._sideways(view, level, _SIDES[command])
+            self._manoeuvre = self._sideways(now, view, level, _SIDES[command])
+        if isinstance(self._manoeuvre, Cruise) and self._manoeuvre.side:
+            seconds *= 1.5  # time to reach the opening, as well as to go through it
         self._began, self._ends = now, now + seconds
+        if level and (self._last_side or command in _SIDES):
+            self._wary_until = now + _WARY_SECONDS
+        self._last_side, self._turned_on_spot = _SIDES.get(command, 0), isinstance(self._manoeuvre, Turn)
 
     def step(self, now: float, view: View) -> Velocity:
         manoeuvre = self._manoeuvre
         velocity = manoeuvre.step(now, view) if manoeuvre and self._began <= now < self._ends else None
         if velocity is None:
             self.cancel()
-        return velocity or STILL
+        elif now < self._wary_until and velocity.linear > _WARY_SPEED:
+            velocity = velocity.scaled(_WARY_SPEED / velocity.linear)
+        return STILL if velocity is None else velocity
 
     def _forward(self, view: View, level: float) -> Manoeuvre:
-        present, yaw = self._manoeuvre, view.pose.yaw
+        present = self._manoeuvre
         if isinstance(present, Cruise) and not present.side:
             return present
         # A turn that is under way is finished on the move; the search for an opening is called off.
-        keeps = isinstance(present, (Turn, Cruise)) and view.velocity.linear > -0.02
-        return Cruise(self._chair, level, present.direction if keeps else yaw)  # type: ignore[union-attr]
+        if isinstance(present, (Turn, Cruise)) and view.velocity.linear > -0.02:
+            return Cruise(self._chair, level, present.direction)
+        return Cruise(self._chair, level, view.pose.yaw)
 
-    def _sideways(self, view: View, level: float, side: int) -> Manoeuvre:
+    def _sideways(self, now: float, view: View, level: float, side: int) -> Manoeuvre:
         chair, yaw, present = self._chair, view.pose.yaw, self._manoeuvre
         step = side * math.radians(self._assistance.turn_step)
-        if level:
-            planner = Planner(chair, view.points)
-            rolling = isinstance(present, Cruise) and view.velocity.linear > 0.1
-            if planner.is_open(step, 2.5):
-                if rolling:
-                    return Cruise(chair, level, wrap(yaw + step))
-            elif planner.next_opening(0.0, side, level * OPENING_REACH):
-                return Cruise(chair, level, yaw, side)
-        return Turn(chair, wrap(yaw + step), side)
+        again = side == self._last_side
+        if again and isinstance(present, Cruise) and present.taking_opening(yaw):
+            return present  # it is still doing that
+        if not level:
+            return Turn(chair, wrap(yaw + step), side)
+        planner = Planner(chair, view.points)
+        free = planner.is_open(step, 2.5)
+        if again and (self._turned_on_spot or now - self._began < _SOON_AFTER):
+            # The same side twice running means "turn round": on the spot, until the chair faces a way again.
+            turns = (step + side * more for more in np.arange(0.0, _LONGEST_TURN - abs(step), 0.1))
+            step = next((float(turn) for turn in turns if planner.is_open(turn, 1.5)), step)
+        elif not free and planner.next_opening(0.0, side, level * OPENING_REACH):
+            return Cruise(chair, level, yaw, side)
+        turn = Turn(chair, wrap(yaw + step), side)
+        if isinstance(present, Cruise):  # a chair that was on its way goes on
+            return Cruise(chair, level, turn.direction, first=None if free else turn)
+        return turn

@@ -1,5 +1,6 @@
 """What the lasers and the wheels say about the floor round the chair, and whether they can be trusted."""
 
+import cmath
 import math
 from collections import deque
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ import numpy as np
 
 from hbci_core.chair import STILL, Chair, Laser, Pose, Velocity, wrap
 from hbci_wheelchair.geometry import NO_POINTS, outline
+from hbci_wheelchair.movers import Mover, MoverTracker
 from hbci_wheelchair.rules import CLOCK_TOLERANCE, Rule, is_recent
 from hbci_wheelchair.scans import Scan, Sweep
 
@@ -17,7 +19,7 @@ _REMEMBERED_RADIUS = 2.5
 _PROBE_OFFSETS = (0.04, 0.12, 0.22, 0.35, 0.5, 0.7)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class View:
     """The surroundings at one moment. Points are in the chair's frame."""
 
@@ -26,6 +28,7 @@ class View:
     points: np.ndarray  # what the newest scans show, and what is remembered outside their view
     earlier: np.ndarray  # what the scans just before them showed
     unseen: np.ndarray  # spots near the chair that no laser has seen
+    movers: list[Mover]
 
 
 class Surroundings:
@@ -45,6 +48,8 @@ class Surroundings:
         self._past: dict[str, deque[Sweep]] = {name: deque(maxlen=16) for name in self._chair.lasers}
         self._remembered, self._remembered_at = NO_POINTS, np.empty(0)
         self._unseen: np.ndarray | None = None
+        self._trackers = {name: MoverTracker() for name in self._chair.lasers}
+        self._view: tuple[float, View] | None = None
 
     def add_odometry(self, now: float, stamp: float, age: float, pose: Pose, velocity: Velocity) -> None:
         if not all(abs(number) < 1e9 for number in (*pose, *velocity)):
@@ -53,7 +58,7 @@ class Surroundings:
             expected = self._pose_at(now - age)
             if abs(expected.position - pose.position) > 0.3 or abs(wrap(expected.yaw - pose.yaw)) > 0.5:
                 self._forget()  # the frame has jumped, so nothing is where it was noted
-            self._pose, self._velocity = pose, velocity
+            self._pose, self._velocity, self._view = pose, velocity, None
             self._odometry_at, self._odometry_time, self._odometry_stamp = now, now - age, stamp
 
     def add_scan(self, now: float, stamp: float, age: float, laser: str, mount: Laser, scan: Scan) -> None:
@@ -64,7 +69,8 @@ class Surroundings:
         recent = self._recent[laser]
         before = recent[-1] if recent else None
         recent.append(sweep)
-        self._unseen = None
+        self._trackers[laser].add(sweep)
+        self._unseen = self._view = None
         if sweep.all_round:
             self._remembered, self._remembered_at = NO_POINTS, np.empty(0)
         elif before and not sweep.blind:
@@ -79,13 +85,23 @@ class Surroundings:
 
     def view(self, now: float) -> View:
         """Only meaningful while there is no fault."""
+        if not self._view or self._view[0] != now:
+            self._view = now, self._look(now)
+        return self._view[1]
+
+    def _look(self, now: float) -> View:
         pose = self._pose_at(now)
         points = np.concatenate([self._remembered, *(sweep.points for sweep in self._newest())])
         earlier = [sweep.points for recent in self._recent.values() for sweep in list(recent)[:-1]]
         if self._unseen is None:
             self._unseen = self._find_unseen(pose, now)
         held = pose.to_local(np.concatenate(earlier)) if earlier else NO_POINTS
-        return View(pose, self._velocity, pose.to_local(points), held, self._unseen)
+        movers = [
+            Mover(pose.to_local(position), velocity * cmath.rect(1, -pose.yaw))
+            for tracker in self._trackers.values()
+            for position, velocity in tracker.movers(now)
+        ]
+        return View(pose, self._velocity, pose.to_local(points), held, self._unseen, movers)
 
     def _newest(self) -> list[Sweep]:
         return [recent[-1] for recent in self._recent.values() if recent]

@@ -23,7 +23,7 @@ from hbci_wheelchair.wiring import JOYSTICK, NAVIGATION, REQUEST, Sensors, is_he
 _STATE_PERIOD = 0.25
 _STARTING = 5.0  # seconds in which a missing input is no error yet
 _FAULTS = (Rule.EMERGENCY_STOP, Rule.STALE_SCAN, Rule.BLIND_SCAN, Rule.STALE_ODOMETRY, Rule.LOST_HEARTBEAT)
-_ROUTINE = (None, Rule.DRIVING_DISABLED, Rule.STOP, Rule.OBSTACLE, Rule.SPEED_LIMIT)
+_ROUTINE = (None, Rule.DRIVING_DISABLED, Rule.STOP, Rule.OBSTACLE, Rule.CROSSING, Rule.SPEED_LIMIT)
 
 
 @dataclass(frozen=True)

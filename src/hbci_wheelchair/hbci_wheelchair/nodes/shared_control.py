@@ -15,7 +15,7 @@ from hbci_core.ros.node import OK, WARN, HbciNode
 from hbci_core.settings import setting
 from hbci_interfaces.msg import GuardState, Intent, Mode
 from hbci_wheelchair.rules import MOVING_COMMANDS, Rule, is_recent
-from hbci_wheelchair.shared_control import PERIOD, Assistance, SharedControl
+from hbci_wheelchair.shared_control import FIRST_MOVES, PERIOD, Assistance, SharedControl
 from hbci_wheelchair.wiring import NAVIGATION, REQUEST, Sensors, is_heartbeat, refusal_of
 
 GOAL = topics.Topic("goal_pose", PoseStamped, topics.RELIABLE)
@@ -90,6 +90,8 @@ class SharedControlNode(HbciNode[SharedControlSettings]):
         if intent.command == "goto":
             self._goto(now, intent.target)
             return
+        if not self._active:
+            self._request(FIRST_MOVES[intent.command])  # the chair answers while the plan is being made
         self._navigation = None
         view = self._surroundings.view(now)
         self._control.command(now, view, intent.command)

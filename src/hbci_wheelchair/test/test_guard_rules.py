@@ -1,0 +1,372 @@
+"""The guard fed by hand, with no clock and no ROS."""
+
+import math
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import TransformStamped
+
+from hbci_core.chair import STILL, Chair, Laser, Pose, Velocity
+from hbci_core.errors import HbciError
+from hbci_wheelchair.authority import Request
+from hbci_wheelchair.frames import FixedFrames
+from hbci_wheelchair.geometry import distances, free_travel, pace
+from hbci_wheelchair.guard import PERIOD, Guard
+from hbci_wheelchair.rules import Rule, intent_refusal
+from hbci_wheelchair.scans import Scan
+from hbci_wheelchair.surroundings import Surroundings
+
+ANGLES = np.radians(np.arange(-180, 180))
+FORWARD, BACK, LEFT, RIGHT = Velocity(0.5, 0), Velocity(-0.25, 0), Velocity(0, 0.5), Velocity(0, -0.5)
+
+
+def clear():
+    return np.full(360, np.inf)
+
+
+def wall(distance, bearing=0.0):
+    facing = np.cos(ANGLES - bearing)
+    return np.where(facing > 0.1, distance / np.maximum(facing, 0.1), np.inf)
+
+
+def leg(x, y):
+    ranges = clear()
+    ranges[round(math.degrees(math.atan2(y, x))) + 180] = math.hypot(x, y)
+    return ranges
+
+
+def circle(ranges):
+    return Scan(np.asarray(ranges, float), -math.pi, math.tau / max(len(ranges), 1), 0.05, 12.0)
+
+
+def fan(degrees, distance=np.inf):
+    return Scan(np.full(degrees + 1, distance), -math.radians(degrees / 2), math.radians(1), 0.05, 12.0)
+
+
+class Rig:
+    """Inputs named in `silent` are not sent."""
+
+    def __init__(self, ranges=None, chair=None):
+        self.chair = chair or Chair()
+        self.surroundings = Surroundings(self.chair)
+        self.guard = Guard(self.chair, self.surroundings)
+        self.scans = {"main": ranges if isinstance(ranges, Scan) else circle(clear() if ranges is None else ranges)}
+        self.now, self.pose, self.measured, self.request = 0.0, Pose(), STILL, STILL
+        self.silent, self.scan_stamp, self.scan_age, self.intent_stamp = set(), None, 0.0, -1.0
+
+    def tick(self):
+        now = self.now = self.now + PERIOD
+        if "odom" not in self.silent:
+            self.surroundings.add_odometry(now, now, 0.0, self.pose, self.measured)
+        for name, scan in self.scans.items() if "scan" not in self.silent else ():
+            self.surroundings.add_scan(now, self.scan_stamp or now, self.scan_age, name, self.chair.lasers[name], scan)
+        if "mode" not in self.silent:
+            self.guard.authority.on_mode(now, True)
+        if "request" not in self.silent:
+            self.guard.authority.on_request(Request(self.request, now, self.intent_stamp))
+        return self.guard.decide(now)
+
+    def run(self, seconds):
+        return [self.tick() for _ in range(round(seconds / PERIOD))]
+
+    def ask(self, velocity, seconds=2.0):
+        self.tick()
+        self.request, self.intent_stamp = velocity, self.now
+        self.guard.on_intent(self.now, "forward", self.now)
+        return self.run(seconds)
+
+
+def never_moves(decisions):
+    return all(decision.velocity == STILL for decision in decisions)
+
+
+def stops_for_good(rig, rule, mend):
+    assert rig.run(0.45)[-1].velocity == STILL or rig.tick().velocity == STILL
+    assert rig.tick().rule is rule
+    mend()
+    assert never_moves(rig.run(2.0))
+    assert rig.ask(FORWARD)[-1].velocity == FORWARD
+
+
+@pytest.fixture
+def moving():
+    rig = Rig()
+    assert rig.ask(FORWARD)[-1].velocity == FORWARD
+    return rig
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("scan", Rule.STALE_SCAN),
+        ("odom", Rule.STALE_ODOMETRY),
+        ("mode", Rule.LOST_HEARTBEAT),
+        ("request", Rule.LOST_COMMAND),
+    ],
+)
+def test_a_silent_input_stops_the_chair_until_a_fresh_intent(moving, name, rule):
+    moving.silent.add(name)
+    stops_for_good(moving, rule, moving.silent.clear)
+
+
+@pytest.mark.parametrize(
+    ("field", "bad", "good"), [("scan_stamp", 2.0, None), ("scan_age", 3.0, 0.0), ("scan_age", -3.0, 0.0)]
+)
+def test_a_repeated_old_or_future_stamp_is_no_scan(moving, field, bad, good):
+    moving.tick()
+    setattr(moving, field, moving.now if field == "scan_stamp" else bad)
+    stops_for_good(moving, Rule.STALE_SCAN, lambda: setattr(moving, field, good))
+
+
+@pytest.mark.parametrize(
+    "ranges", [[0.0] * 360, [np.nan] * 360, [-np.inf] * 360, [], [-1.0] * 360, [99.0] * 360, [0.1] * 360]
+)
+def test_a_blind_scan_stops_the_chair_at_once(moving, ranges):
+    moving.scans["main"] = circle(ranges)
+    assert moving.tick().velocity == STILL
+    stops_for_good(moving, Rule.BLIND_SCAN, lambda: moving.scans.update(main=circle(clear())))
+
+
+@pytest.mark.parametrize(
+    "geometry", [(np.nan, 0.01, 0.1, 9), (0, 0, 0.1, 9), (0, np.inf, 0.1, 9), (0, 0.01, 0.1, np.nan)]
+)
+def test_a_scan_without_sound_geometry_is_blind(geometry):
+    assert Rig(Scan(clear(), *geometry)).ask(FORWARD)[-1].rule is Rule.BLIND_SCAN
+
+
+def test_scattered_bad_beams_are_normal():
+    random, rig = np.random.default_rng(0), Rig()
+    rig.ask(FORWARD)
+    for _ in range(100):
+        rig.scans["main"] = circle(np.where(random.random(360) < 0.1, random.choice([0, np.nan, -np.inf], 360), 4.0))
+        assert rig.tick().velocity == FORWARD
+
+
+@pytest.mark.parametrize("gap", [0.1, 0.02, 0.002])
+def test_a_wall_ahead_refuses_forward_but_not_backing_away(gap):
+    rig = Rig(wall(0.75 + gap))
+    decisions = rig.ask(FORWARD)
+    assert never_moves(decisions)
+    assert decisions[-1].rule is Rule.OBSTACLE
+    assert rig.ask(BACK)[-1].velocity == BACK
+
+
+def test_the_chair_may_slide_along_a_wall_that_is_already_close_but_not_turn_into_it():
+    assert Rig(wall(0.33 + 0.02, math.pi / 2)).ask(FORWARD)[-1].velocity == FORWARD
+    assert never_moves(Rig(wall(0.33 + 0.02, math.pi / 2)).ask(Velocity(0.3, 0.3)))
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "refused", "allowed"),
+    [(0.85, 0.3, FORWARD, BACK), (0.755, 0.0, FORWARD, BACK), (0.7, 0.38, LEFT, RIGHT), (-0.28, -0.37, LEFT, FORWARD)],
+)
+def test_a_single_beam_stops_the_front_or_a_swinging_corner(x, y, refused, allowed):
+    assert never_moves(Rig(leg(x, y)).ask(refused))
+    assert Rig(leg(x, y)).ask(allowed)[-1].velocity == allowed
+
+
+def test_a_leg_that_one_scan_misses_is_still_there():
+    rig = Rig(leg(0.85, 0.0))
+    rig.ask(FORWARD)
+    rig.scans["main"] = circle(clear())
+    assert never_moves(rig.run(2 * PERIOD))
+
+
+def test_measured_speed_counts_whatever_was_commanded():
+    slow, fast = Rig(wall(1.35)), Rig(wall(1.35))
+    fast.measured = Velocity(1.0, 0.0)
+    assert slow.ask(Velocity(0.1, 0))[-1].velocity == Velocity(0.1, 0)
+    last = fast.ask(Velocity(0.1, 0))[-1]
+    assert (last.velocity, last.rule) == (STILL, Rule.MOMENTUM)
+
+
+def test_the_chairs_own_parts_are_ignored():
+    ranges = clear()
+    ranges[190:202], ranges[158:170], ranges[:8] = 0.6, 0.6, 0.3  # footrests and a bracket
+    for velocity in (FORWARD, BACK, LEFT):
+        assert Rig(ranges).ask(velocity)[-1].velocity == velocity
+
+
+@pytest.mark.parametrize("value", [np.nan, 0.0, 0.3])
+def test_a_wide_dead_sector_is_not_driven_into(value):
+    ranges = np.where(np.abs(ANGLES) < 0.4, value, np.inf)
+    decisions = Rig(ranges).ask(FORWARD)
+    assert never_moves(decisions)
+    assert decisions[-1].rule is Rule.UNSEEN
+    assert Rig(ranges).ask(BACK)[-1].velocity == BACK
+
+
+@pytest.mark.parametrize("degrees", [180, 270])
+def test_a_front_laser_allows_reversing_only_over_floor_that_it_has_seen(degrees):
+    rig = Rig(fan(degrees))
+    assert never_moves(rig.ask(BACK))
+    assert rig.ask(FORWARD)[-1].velocity == FORWARD
+    for x in np.arange(0, 2, 0.025):
+        rig.pose = Pose(x, 0, 0)
+        rig.tick()
+    assert rig.ask(BACK, 4.0)[-1].velocity == BACK
+    rig.request = STILL
+    rig.run(62.0)
+    assert never_moves(rig.ask(BACK))
+
+
+def test_an_obstacle_that_has_left_a_front_lasers_view_is_remembered():
+    rig, post = Rig(), 1.0 - 0.37j
+    for x in np.arange(0, 1.29, 0.02):
+        rig.pose, seen = Pose(x, 0, 0), post - x
+        rig.scans["main"] = Scan(leg(seen.real, seen.imag)[90:271], -math.pi / 2, math.radians(1), 0.05, 12.0)
+        rig.tick()
+    rig.run(1.0)
+    assert never_moves(rig.ask(LEFT))
+    assert np.abs(rig.surroundings.view(rig.now).points - rig.pose.to_local(post)).min() < 0.02
+
+
+def test_two_lasers_are_placed_by_their_mounts_and_both_must_live():
+    lasers = {"front": Laser("a", x=0.3), "rear": Laser("b", x=-0.3, yaw=math.pi, upside_down=True)}
+
+    def rig_with(rear):
+        rig = Rig(chair=Chair(lasers=lasers))
+        rig.scans = {"front": fan(270), "rear": rear}
+        return rig
+
+    assert rig_with(fan(270)).ask(LEFT)[-1].velocity == LEFT
+    assert never_moves(rig_with(fan(270, 0.12)).ask(BACK))
+    beside = fan(270)
+    beside.ranges[135 - 93] = 0.37  # upside down and facing back, this is the chair's right
+    assert never_moves(rig_with(beside).ask(LEFT))
+    assert rig_with(beside).ask(RIGHT, 0.1)[-1].velocity != STILL
+    rig = rig_with(fan(270))
+    del rig.scans["rear"]
+    assert rig.ask(FORWARD)[-1].rule is Rule.STALE_SCAN
+
+
+def test_the_emergency_stop_latches_and_a_reset_starts_nothing(moving):
+    authority = moving.guard.authority
+    authority.emergency_stop = True
+    assert moving.tick().velocity == STILL
+    assert never_moves(moving.ask(FORWARD))
+    stops_for_good(moving, Rule.EMERGENCY_STOP, lambda: setattr(authority, "emergency_stop", False))
+
+
+@pytest.mark.parametrize("number", [math.nan, math.inf])
+def test_non_finite_numbers_are_refused(moving, number):
+    moving.request = Velocity(0.1, number)
+    stops_for_good(moving, Rule.BAD_COMMAND, lambda: setattr(moving, "request", FORWARD))
+    moving.measured = Velocity(number, 0)
+    stops_for_good(moving, Rule.STALE_ODOMETRY, lambda: setattr(moving, "measured", STILL))
+    assert intent_refusal(0.0, 1.0, number) is Rule.BAD_COMMAND
+
+
+def test_intents_expire_and_may_not_come_from_the_future():
+    refusals = [intent_refusal(age, 1.0, 0.9) for age in (0.0, 0.9, 1.1, -5.0)]
+    assert refusals == [None, None, Rule.EXPIRED_INTENT, Rule.EXPIRED_INTENT]
+
+
+def test_a_restarted_guard_ignores_requests_for_an_intent_that_it_never_saw():
+    rig = Rig()
+    rig.request = FORWARD
+    assert never_moves(rig.run(2.0))
+    rig.guard.on_intent(rig.now, "left", rig.now)  # shared control is still serving the old one
+    assert never_moves(rig.run(2.0))
+
+
+def test_an_intent_that_is_sent_again_after_a_stop_starts_nothing(moving):
+    moving.guard.halt(moving.now, Rule.STOP)
+    moving.guard.on_intent(moving.now, "forward", moving.intent_stamp)
+    assert never_moves(moving.run(1.0))
+
+
+@pytest.mark.parametrize("jump", [2.0, -2.0])
+def test_a_frozen_guard_or_a_reset_clock_does_not_resume(moving, jump):
+    moving.now += jump
+    assert never_moves(moving.run(2.0))
+
+
+def test_a_jump_of_odometry_stops_the_chair(moving):
+    moving.surroundings.add_odometry(moving.now, -5.0, 0.0, Pose(3, 0, 0), STILL)
+    assert moving.guard.decide(moving.now).velocity == STILL
+
+
+def push_joystick(rig, velocity, seconds):
+    decisions = []
+    for _ in range(round(seconds / PERIOD)):
+        rig.guard.authority.on_joystick(rig.now, velocity)
+        decisions.append(rig.tick())
+    return decisions
+
+
+def test_the_joystick_overrides_the_rider_who_does_not_resume(moving):
+    last = push_joystick(moving, BACK, 3.0)[-1]
+    assert (last.velocity, last.driver) == (BACK, "joystick")
+    assert moving.ask(FORWARD, 0.5)[-1].velocity == STILL
+    assert never_moves(moving.run(3.0))
+
+
+def test_the_joystick_needs_no_rider_but_is_guarded_and_must_be_let_go_after_a_fault():
+    rig = Rig(wall(0.85))
+    rig.silent.add("mode")
+    rig.run(1.5)
+    assert never_moves(push_joystick(rig, FORWARD, 1.0))
+    assert push_joystick(rig, BACK, 2.0)[-1].velocity == BACK
+    rig.silent.add("scan")
+    push_joystick(rig, BACK, 0.5)
+    rig.silent.remove("scan")
+    assert never_moves(push_joystick(rig, BACK, 2.0))
+    push_joystick(rig, STILL, 0.1)
+    assert push_joystick(rig, BACK, 2.0)[-1].velocity == BACK
+
+
+def test_speed_acceleration_and_jerk_stay_within_the_limits():
+    rig, random, chair = Rig(), np.random.default_rng(1), Chair()
+    asked = [Velocity(3.0, 0.0), STILL, Velocity(-3.0, 2.0), Velocity(0.0, -3.0), STILL]
+    decisions = [decision for velocity in asked for decision in rig.ask(velocity, 2.5)]
+    assert decisions[0].rule is Rule.SPEED_LIMIT
+    rig, sent = Rig(), []
+    rig.tick()
+    for velocity in (*asked, *(Velocity(*random.uniform(-0.2, 0.4, 2)) for _ in range(40))):
+        rig.request, rig.intent_stamp = velocity, rig.now
+        rig.guard.on_intent(rig.now, "forward", rig.now)
+        sent += [decision.velocity for decision in rig.run(2.5 if velocity in asked else 1.5)]
+    linear, angular = np.array(sent).T
+    assert (linear.min(), linear.max(), np.abs(angular).max()) == (-0.25, 0.5, 0.6)
+    assert np.abs(np.diff(linear)).max() / PERIOD <= chair.acceleration + 1e-9
+    assert np.abs(np.diff(linear, 2)).max() / PERIOD**2 <= 1.5 * chair.jerk
+
+
+def test_free_travel_agrees_with_stepping_the_chair_along_the_arc():
+    random, chair = np.random.default_rng(2), Chair()
+    for _ in range(60):
+        points = random.uniform(-1.5, 2, 6) + 1j * random.uniform(-1.5, 1.5, 6)
+        points = points[distances(chair, points) > 0.05]
+        velocity = Velocity(*random.uniform(-1, 1, 2) * random.permutation([1, random.integers(2)]))
+        pose, travel = Pose(), 0.0
+        while travel < 1.0 and distances(chair, pose.to_local(points)).min(initial=1) > 0.015:
+            pose, travel = pose.moved(*velocity.scaled(0.005 / pace(chair, velocity))), travel + 0.005
+        found = free_travel(chair, points, velocity, 0.03, 1.0)
+        assert found <= travel or travel >= 1.0
+
+
+def test_fixed_transforms_give_a_lasers_mount():
+    frames = FixedFrames()
+    half = math.sqrt(0.5)
+    for parent, child, x, turn in (
+        ("footprint", "base_link", 0.1, (0, 0, 0, 1)),
+        ("footprint", "post", 0.5, (0, 0, half, half)),
+        ("post", "/laser", 0.2, (1, 0, 0, 0)),
+    ):
+        message = TransformStamped(child_frame_id=child)
+        message.header.frame_id, message.transform.translation.x = parent, x
+        rotation = message.transform.rotation
+        rotation.x, rotation.y, rotation.z, rotation.w = map(float, turn)
+        frames.add(message)
+    mount = frames.mount(Laser(), "laser", "base_link")
+    assert (mount.x, mount.y, mount.yaw, mount.upside_down) == pytest.approx((0.4, 0.2, math.pi / 2, True))
+    assert frames.mount(Laser(), "elsewhere", "base_link") is None
+
+
+@pytest.mark.parametrize(
+    "bad", [{"rear": 1.2}, {"braking": 0}, {"width": "nan"}, {"lasers": {"a": {"x": 0}, "b": {"x": 1}}}]
+)
+def test_a_chair_that_would_disarm_the_guard_is_refused(bad):
+    with pytest.raises(HbciError, match=next(iter(bad))):
+        Chair.from_mapping(bad)
