@@ -80,23 +80,33 @@ def test_a_bursty_headset_drives_and_its_silence_stops_the_chair_for_good(graph,
     assert {message_to_velocity(command) for command in commands} == {STILL}
 
 
-def test_the_controller_stops_by_itself_when_its_driver_is_killed(graph, tmp_path):
+def test_the_controller_stops_by_itself_when_its_driver_is_frozen_or_killed(graph, tmp_path):
     # The guard is left out, so that this test can command the motors.
-    commands = graph.probe.publisher(velocity_topic("cmd_vel", False))
+    commands, ahead = graph.probe.publisher(velocity_topic("cmd_vel", False)), [Velocity(0.3, 0)] * 4
     (tmp_path / "alone.yaml").write_text("version: 1\nnodes: {guard: {run: hbci_wheelchair/guard, when: {base: sim}}}")
     with SabertoothEmulator(tmp_path / "port") as controller:
         arguments = ["base:=sabertooth", f"base_port:={controller.path}", f"config:={tmp_path / 'alone.yaml'}"]
         system = graph.hbci("run", "drive", *arguments)
 
-        def ask_for_motion():
-            for velocity in (STILL, *[Velocity(0.3, 0)] * 4):
+        def moves_on(*velocities):
+            for velocity in velocities:
                 commands.publish(velocity_to_message(velocity))
                 graph.spin(0.05)
             return all(controller.motors)
 
-        graph.wait_for(ask_for_motion)
-        for process in psutil.Process(system.popen.pid).children():
-            process.send_signal(signal.SIGKILL)
+        def send(number):
+            for process in psutil.Process(system.popen.pid).children():
+                process.send_signal(number)
+
+        graph.wait_for(lambda: moves_on(STILL, *ahead))
+        send(signal.SIGSTOP)
+        graph.wait_for(lambda: not moves_on(*ahead), "the controller's own timeout")
+        before = len(controller.history)
+        send(signal.SIGCONT)
+        graph.wait_for(lambda: moves_on(*ahead) or len(controller.history) > before + 20)
+        assert controller.motors == [0, 0]
+        graph.wait_for(lambda: moves_on(STILL, *ahead))
+        send(signal.SIGKILL)
         graph.wait_for(lambda: system.ended and controller.motors == [0, 0])
     assert controller.timeout == 0.3
 

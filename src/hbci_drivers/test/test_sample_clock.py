@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hbci_drivers.sources.clock import SampleClock
+from hbci_drivers.sources.clock import PATIENCE, SampleClock
 from hbci_drivers.sources.counter import PacketCounter
 from hbci_drivers.sources.pacing import Pacer
 
@@ -88,6 +88,13 @@ def test_half_second_bursts_come_out_as_an_even_stream():
     settled = [(now, run) for now, run in delivered if now > 1.5]
     assert np.diff([now for now, _ in settled]).max() < 0.1
     assert np.median([now - run.time for now, run in settled]) == pytest.approx(0.5, abs=0.05)
+
+
+def test_one_late_burst_is_still_played_out_evenly():
+    numbers = np.arange(2500)
+    _, delivered = receive(numbers, (numbers // 125 + 1) * 0.5 + 0.3 * (numbers // 125 == 9))
+    silences = np.sort(np.diff([now for now, _ in delivered if now > 1.5]))
+    assert silences[-1] < 0.3 + PATIENCE + 0.05 and silences[-2] < 0.1
 
 
 def test_the_delay_ends_with_the_bursts():

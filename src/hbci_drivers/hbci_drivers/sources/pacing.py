@@ -9,6 +9,7 @@ from hbci_drivers.sources.clock import Run
 
 BURST = 0.25  # seconds of signal arriving at once; a longer silence would soon make the decoders count as lost
 LONGEST_DELAY = 1.1
+HABIT = 2.0  # a burst that is overdue by less still counts as one of a series
 LONGEST_QUEUE = 60.0
 
 
@@ -29,7 +30,7 @@ class Pacer:
         while self._runs and now - self._runs[0].time > LONGEST_QUEUE:
             self._runs.popleft()
         if runs and BURST < (age := now - runs[0].time) <= LONGEST_DELAY:
-            self._delay = age if now < self._next_burst_by else 0.0
+            self._delay = age if now < self._next_burst_by + HABIT else 0.0
             self._next_burst_by = now + 1.5 * age
 
     def take(self, now: float) -> list[Run]:
