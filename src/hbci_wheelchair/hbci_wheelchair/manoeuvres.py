@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from hbci_core.chair import STILL, Chair, Pose, Velocity, wrap
 from hbci_wheelchair.braking import Braking
 from hbci_wheelchair.geometry import pace
-from hbci_wheelchair.lanes import Lane
+from hbci_wheelchair.lanes import PIVOT, Lane
 from hbci_wheelchair.planner import Opening, Planner
 from hbci_wheelchair.smoothing import within_limits
 from hbci_wheelchair.surroundings import View
@@ -48,11 +48,18 @@ class Cruise:
             self._moving_at = self._opening_seen_at = now
             return velocity
         self._detour = None
-        if self._help and now - self._planned_at >= _REPLAN:
+        soon = _soon(view)
+        lane = self._lane.to_local(soon) if self._lane else None
+        pivoting = lane and lane.closing == PIVOT and abs(lane.angle) > 0.3 and abs(lane.offset) < 0.45
+        if lane and pivoting and lane.offset * math.copysign(1, lane.angle) > -0.07:
+            self._detour, self._lane = Turn(self._chair, soon.yaw + lane.angle, 1 if lane.angle > 0 else -1), None
+            self._planned_at = -math.inf
+            return STILL
+        # So near to the pivot, each new plan would swing the chair a different way.
+        if self._help and now - self._planned_at >= _REPLAN and not (pivoting and now - self._moving_at < 0.25):
             self._plan(now, view)
         if self.side and now - self._opening_seen_at > 1.5:
             return None  # from close by, it was no opening after all
-        soon = _soon(view)
         lane = self._lane.to_local(soon) if self._lane else Lane(wrap(self.direction - soon.yaw), 0.0)
         wanted = lane.steering(self._chair.max_speed)
         wanted = within_limits(self._chair, wanted.scaled(min(1.0, self._top_speed / max(wanted.linear, 1e-6))))

@@ -12,6 +12,7 @@ from hbci_wheelchair.lanes import GENTLE, PIVOT, Lane, library_for
 
 _COMFORT = 25  # centimetres of clearance beyond which more is no better
 _TIGHT, _TOUCHING = 12, 2
+_GRAIN = 3  # centimetres by which the grid may be wrong
 _WIDEST_ANGLE, _WIDEST_OFFSET = math.radians(85), 2.1  # at full help
 _OPENING_DEPTH = 2.2
 _OPENING_ANGLES = np.radians([90, 80, 100, 70, 110, 60, 50])
@@ -53,25 +54,31 @@ class Planner:
         steps = free.sum(axis=0)
         last = np.maximum(steps - 1, 0), np.arange(lanes.start, lanes.stop)
         progress = (library.positions[last] * cmath.rect(1, -direction)).real
-        squeeze = np.maximum(_COMFORT - clearances, 0) * free
-        # Getting through matters more than getting a little further.
-        score = np.minimum(progress, 1.2 + 0.4 * progress) - (squeeze * squeeze).sum(axis=0) * (0.07 / _COMFORT**2)
-        score -= 0.13 * np.maximum(squeeze[:-1] * free[1:] - (_COMFORT - _TIGHT), 0).max(axis=0)
-        score -= 0.25 * np.abs(angles - direction) + 0.1 * np.abs(offsets) + 0.1 * (library.closings[lanes] != GENTLE)
-        if present:
-            score -= 0.3 * np.minimum(np.abs(angles - present.angle) + np.abs(offsets - present.offset), 1.0)
-            if abs(present.offset) > 0.1 or abs(present.angle) > 0.3:  # finish joining it in the way that was begun
-                score -= 0.45 * (library.closings[lanes] > present.closing)
         # Swinging round to creep along a wall is not going forward.
-        worthwhile = progress > 0.15 + 0.5 * np.abs(angles - direction) + 0.3 * np.abs(offsets)
-        score[~worthwhile | (np.abs(offsets) > help_level * _WIDEST_OFFSET)] = -np.inf
-        best = int(score.argmax())
-        if score[best] == -np.inf:
+        usable = progress > 0.15 + 0.5 * np.abs(angles - direction) + 0.3 * np.abs(offsets)
+        usable &= np.abs(offsets) <= help_level * _WIDEST_OFFSET
+        if not usable.any():
             return None
+        progress = np.where(usable, progress, -np.inf)
+        # Getting through matters more than getting a little further.
+        score = np.minimum(progress, 1.0 + 0.5 * progress) - _discomfort(clearances, free, progress)
+        score -= 0.25 * np.abs(angles - direction) + self._awkwardness(lanes, present)
+        best = int(score.argmax())
         lane = library.lane(lanes.start + best)
         end = (library.positions[last][best] * cmath.rect(1, -lane.angle)).real
         tightest = float(clearances[: min(steps[best], 10), best].min()) / 100
         return Choice(self._centred(lane, end, help_level), float(progress[best]), tightest)
+
+    def _awkwardness(self, lanes: slice, present: Lane | None) -> np.ndarray:
+        """The cost, in metres of progress, of swerving and of changing one's mind."""
+        library = self._library
+        angles, offsets, closings = library.angles[lanes], library.offsets[lanes], library.closings[lanes]
+        cost = 0.1 * np.abs(offsets) + 0.15 * (closings != GENTLE) + 0.2 * (closings == PIVOT)
+        if present:
+            cost += 0.3 * np.minimum(np.abs(angles - present.angle) + np.abs(offsets - present.offset), 1.0)
+            if present.closing == PIVOT and abs(present.angle) > 0.3:  # finish joining it in the way that was begun
+                cost += 0.7 * (closings != PIVOT)
+        return np.asarray(cost)
 
     def is_open(self, angle: float, depth: float) -> bool:
         """Whether a strip as wide as the chair is free, straight out from the axle."""
@@ -116,3 +123,13 @@ class Planner:
         shift = min(max(shift, -0.2 * help_level), 0.2 * help_level)
         tilt = float(_TILTS[best])
         return replace(lane, angle=lane.angle + tilt, offset=float(lane.offset + shift - tilt * pivot))
+
+
+def _discomfort(clearances: np.ndarray, free: np.ndarray, progress: np.ndarray) -> np.ndarray:
+    """The cost of passing close to things. A narrow door costs little if every good way is as narrow."""
+    squeeze = np.maximum(_COMFORT - clearances, 0) * free
+    pinch = np.maximum(squeeze[:-1] * free[1:] - (_COMFORT - _TIGHT), 0).max(axis=0)
+    unavoidable = pinch[progress >= 0.7 * progress.max()].min()
+    return np.asarray(
+        (squeeze * squeeze).sum(axis=0) * (0.06 / _COMFORT**2) + 0.13 * np.maximum(pinch - unavoidable - _GRAIN, 0)
+    )
