@@ -52,7 +52,7 @@ def fit_outline(layers: np.ndarray, x: float, y: float, reach: float) -> Outline
         conics = np.concatenate([best, fan.plausible(fan.refitted(best))])
     scores, supports = fan.judge(conics)
     winner = scores.argmax()
-    pupil = Pupil(*conic_geometry(conics)[:, winner].tolist(), confidence=float(supports[winner]))
+    pupil = Pupil(*np.append(conic_geometry(conics)[:, winner], supports[winner]).tolist())
     return Outline(pupil.moved(x, y), float(scores[winner]), fan.isolation(conics[winner]))
 
 

@@ -38,4 +38,4 @@ def reference_pupil(picture: np.ndarray) -> Pupil | None:
     geometry = conic_geometry(fit_conics(terms[inliers])[None])[:, 0]
     if not np.isfinite(geometry).all():
         return None
-    return Pupil(*geometry.tolist(), confidence=float(inliers.mean())).moved(*centre.tolist())
+    return Pupil(*np.append(geometry, inliers.mean()).tolist()).moved(*centre.tolist())
