@@ -35,6 +35,8 @@ def export(contents: Contents, path: Path) -> list[str]:
     if values > MAX_VALUES:
         raise HbciError(f"the recording has {values:,} values, and the limit for export is {MAX_VALUES:,}")
     edfio = require("edfio", "exporting")
+    if not hasattr(edfio, kind):
+        raise HbciError("this edfio is too old to write BDF: hbci exec pip install --upgrade edfio")
     seconds = _record_seconds([stream.spec.sample_rate for stream in streams.values()])
     records = math.ceil(max(stream.duration for stream in streams.values()) / seconds - 1e-9)
     names = [name for stream in streams.values() for name in stream.spec.channels]
