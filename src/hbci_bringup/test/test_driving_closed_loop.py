@@ -147,3 +147,16 @@ def test_the_benchmark_reports_both_styles_and_draws_the_paths(tmp_path, capsys)
     assert (rows["all"]["finished %"], rows["all"]["contacts"]) == (100, 0)
     assert rows["same routes: shared control"]["commands"] < rows["same routes: stop only"]["commands"]
     assert (tmp_path / "driving_paths.png").stat().st_size > 5000
+
+
+@pytest.mark.parametrize("degrees", [180, 270])
+def test_a_chair_with_only_a_front_laser_still_turns_and_passes_a_door(degrees):
+    def narrowed(ride):
+        scan, behind = ride.laser.scan, np.abs(np.arange(-180, 180)) > degrees / 2
+        ride.laser.scan = lambda *arguments: np.where(behind, np.nan, scan(*arguments))
+        return ride
+
+    rooms = [(-3, -3, 2.2, 3), (2.2, -0.45, 2.35, 0.45), (2.35, -3, 8, 3)]
+    assert give(narrowed(ride_in(rooms, (0, 0.3, 0.2))), "forward").x > 3
+    assert give(narrowed(ride_in(OPEN_FLOOR)), "left").yaw > 0.5
+    assert give(narrowed(ride_in(OPEN_FLOOR)), "back").x == 0

@@ -40,6 +40,8 @@ class Authority:
 
     def on_mode(self, now: float, driving_enabled: bool) -> None:
         self._heartbeat_at, self._driving_enabled = now, driving_enabled
+        if not driving_enabled:
+            self._permit = None
 
     def on_request(self, request: Request) -> None:
         self._request = request

@@ -46,7 +46,7 @@ class SharedControlNode(HbciNode[SharedControlSettings]):
         self._control = SharedControl(settings.chair, settings)
         self._requests, self._goals = self.publisher(REQUEST), self.publisher(GOAL)
         self._intent_stamp = 0.0
-        self._enabled_at = self._navigation_at = -math.inf
+        self._intent_at = self._enabled_at = self._navigation_at = -math.inf
         self._navigation: Velocity | None = None  # Nav2's newest, during a goto
         self._timer = self.every(PERIOD, self._step)
         self.subscribe(topics.MODE, self._on_mode)
@@ -72,9 +72,8 @@ class SharedControlNode(HbciNode[SharedControlSettings]):
             self._enabled_at = self.now()
 
     def _on_guard(self, state: GuardState) -> None:
-        """The guard has withdrawn the rider's permit, so the next command must start afresh."""
-        overruled = state.emergency_stop or state.driver == "joystick"
-        if overruled and to_seconds(state.header.stamp) > self._intent_stamp:
+        """Once the guard has withdrawn the rider's permit, the next command must start afresh."""
+        if state.driver in ("", "joystick") and not is_recent(self.now(), self._intent_at):
             self.close()
 
     def _on_intent(self, intent: Intent) -> None:
@@ -86,7 +85,7 @@ class SharedControlNode(HbciNode[SharedControlSettings]):
         if refusal := refusal_of(self, intent) or self._fault(now):
             self.report(WARN, f"'{intent.command}' was not followed. {refusal.value}")
             return
-        self._intent_stamp = to_seconds(intent.header.stamp)
+        self._intent_at, self._intent_stamp = now, to_seconds(intent.header.stamp)
         if intent.command == "goto":
             self._goto(now, intent.target)
             return
