@@ -66,7 +66,7 @@ class Score:
         return 60 * count / self.rest_seconds if self.rest_seconds else None
 
     def bits_per_minute(self, choices: int) -> float | None:
-        """Wolpaw's bits for each command given, over the time spent choosing. A miss costs its time and tells nothing."""
+        """Wolpaw's bits for each command given, over the time spent choosing. A miss only costs its time."""
         given = self.hits + self.wrong
         if choices < 2 or self.choosing_seconds <= 0:
             return None

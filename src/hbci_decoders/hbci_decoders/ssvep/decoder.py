@@ -33,9 +33,9 @@ SETTLING = 2.5  # seconds from a cue until enough of the look has passed to lear
 class SsvepSettings(DecoderSettings):
     frequencies: tuple[float, ...] = setting((13.0, 17.0, 21.0), "the flicker targets in Hz", least=4.0)
     false_per_minute: float = setting(
-        0.05, "false commands a minute to allow while idle; more gives more and quicker hits", least=0.001, most=2.0
+        0.05, "false commands a minute to allow while idle; more gives more and quicker hits", least=0.005, most=1.0
     )
-    dwell: float = setting(2.0, "seconds that a look must last to count; a shorter one is a glance", least=0, most=10)
+    dwell: float = setting(2.2, "seconds that a look must last to count; a shorter one is a glance", least=0, most=10)
     margin: float = setting(0.3, "for `reference`: the least gap between the two best correlations", above=0, most=1)
 
     def check(self) -> None:

@@ -12,7 +12,7 @@ from hbci_decoders.blocks import Block
 from hbci_decoders.ssvep.interference import SPELL_STEPS, SteadyLines
 from hbci_decoders.ssvep.likelihood import Likelihood
 from hbci_decoders.ssvep.lines import KEPT_BLOCKS, Lines, adjoint, lines_of
-from hbci_decoders.ssvep.looks import LookTracker
+from hbci_decoders.ssvep.looks import Confirmation, LookTracker
 from hbci_decoders.ssvep.noise import Background
 from hbci_decoders.ssvep.prefilter import Prefilter
 from hbci_decoders.ssvep.responses import Responses
@@ -22,10 +22,10 @@ RETUNE_STEPS = 10  # between two updates of the spatial filters, the dearest par
 SHORTEST_LESSON = 8  # blocks
 RETURN_STEPS = 50  # a channel that was left out must be sound for this long to be taken back
 DROWNING = 0.25  # the steady share of a line's power that is worth telling the carer of
-SWAMPED = 0.1  # a block that weighs less than this is an artefact
+SWAMPED = 0.1  # a block that weighs less than this at every line is an artefact
 # The chance of a look's beginning that gives one false command a minute, and the power law for other rates.
-BEGINNING, BEGINNING_POWER = 0.04, 0.6
-EASING = 2.5  # spreads the probabilities below 0.5, so that a screen can show the evidence growing
+# Both are fitted to people who rest in front of the flicker, which is harder than resting with none.
+BEGINNING, BEGINNING_POWER = 0.13, 1.5
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class LookDetector:
         """In calibration, `teacher` says which target is looked at at a time. Otherwise we learn from detections."""
         rate, width = spec.sample_rate, len(spec.channels)
         self._responses, self._teacher = responses, teacher
-        self._dwell_steps = dwell * rate / block_size
+        self._confirmation = Confirmation(dwell * rate / block_size)
         self._filter = Prefilter(rate, block_size)
         self._lines = Lines(frequencies, rate, block_size, width)
         self._background = Background(self._lines.frequencies, rate)
@@ -91,14 +91,13 @@ class LookDetector:
             self._looks.update(self._nothing)
             return np.zeros(len(self._nothing)), 1 - block.bridged
         log_factors = self._likelihood.log_factors() * self._background.certainty
-        probabilities, lasted = self._looks.update(log_factors)
-        best = int(probabilities.argmax())
+        probabilities = self._confirmation.update(*self._looks.update(log_factors))
         if on_the_second:
-            found = best if probabilities[best] > 0.5 else None
-            if (target := self._teacher(block.time) if self._teacher else found) is not None:
+            target = self._teacher(block.time) if self._teacher else self._confirmation.target
+            if target is not None:
                 self._note_lesson(target, log_factors)
-        weight = float(self._likelihood.weights[:, 0].mean())
-        return self._shown(probabilities, best, lasted[best]), (1 - block.bridged) * weight * (weight > SWAMPED)
+        weight = float(self._likelihood.weights[:, 0].max())
+        return probabilities, (1 - block.bridged) * weight * (weight > SWAMPED)
 
     def drowned(self) -> Array:
         """A mask over the targets: those on whose lines a steady interference lies."""
@@ -110,6 +109,7 @@ class LookDetector:
         self._window.clear()
         self._lines.clear()
         self._looks.clear()
+        self._confirmation.target = None
         self._clean_steps = 0
 
     def _choose_channels(self, usable: Array) -> bool:
@@ -135,13 +135,14 @@ class LookDetector:
         basis, noise, cortex = reduced
         if self._clean_steps % SPELL_STEPS == 0:
             self._steady.observe(self._lines, self._likelihood.weights, basis, noise)
+            self._responses.forget(self.drowned())  # what it taught us was not the rider
         whiten = np.linalg.inv(np.linalg.cholesky(self._steady.added_to(noise, basis)))
         self._whitening = whiten @ basis
         while self._lessons and (self._teacher or self._lessons[0].due <= self._steps):
             lesson = self._lessons.popleft()
             self._responses.learn(lesson.target, lesson.amplitudes, self._whitening)
         expected = self._responses.expected(self._whitening, whiten @ cortex @ adjoint(whiten), self._lines.heard)
-        self._likelihood.tune(self._whitening, expected)
+        self._likelihood.tune(self._whitening, expected, self._background.overall)
 
     def _note_lesson(self, target: int, log_factors: Array) -> None:
         """Keep the mean amplitudes over the stretch that best fits a look at `target`."""
@@ -152,15 +153,3 @@ class LookDetector:
         in_phase = self._lines.turns[own, None, detuning, :blocks] * weights / weights.sum(axis=2, keepdims=True)
         amplitudes = (in_phase @ self._lines.amplitudes[own, :blocks])[:, 0] * self._active
         self._lessons.append(Lesson(self._steps + KEPT_BLOCKS, target, amplitudes))
-
-    def _shown(self, probabilities: Array, best: int, lasted: float) -> Array:
-        """The best target fills up toward 0.5 with its evidence, and passes it only once the look has lasted."""
-        likely = shown = float(probabilities[best])
-        if likely < 0.5:
-            odds = (likely / (1 - likely)) ** (1 / EASING)
-            shown = odds / (1 + odds)
-        if lasted < self._dwell_steps:
-            shown = min(shown, 0.5 * lasted / self._dwell_steps)
-        probabilities *= min(1.0, (1 - shown) / max(1 - likely, 1e-12))
-        probabilities[best] = shown
-        return probabilities

@@ -3,54 +3,64 @@
 import numpy as np
 
 from hbci_core.signals import Array
-from hbci_decoders.ssvep.lines import HARMONICS, KEPT_BLOCKS, Lines, adjoint
+from hbci_decoders.ssvep.lines import HARMONICS, KEPT_BLOCKS, Lines, adjoint, outer
 
-COMPONENTS = 8
-LOUD = 2.0  # a block with more than this times the usual power weighs less
+MOST_COMPONENTS = 16
+ENOUGH_COMPONENTS = 8  # to tell a response, which is in few of them, from a rise of the noise
+LOUD = 2.0  # a block with more than this times the usual power at a line weighs less
 LEVEL_TRUST = 2.5  # how many blocks' worth of trust the background's level gets against the look's own
+
+_BLOCKS = np.arange(1, KEPT_BLOCKS + 1)
+_RUNNING_SUM = np.tri(KEPT_BLOCKS, dtype=np.float32)
 
 
 class Likelihood:
     """The Bayes factor of a steady amplitude, unknown but Gaussian, over the last n blocks.
 
-    Spatial filters whiten the noise and make the expected response diagonal, with strengths λ. With S the sum of a
-    component's amplitudes in phase and v the noise level among them, each component of each harmonic adds
+    Spatial filters whiten the noise and make the expected response diagonal, with strengths λ. With S the weighted
+    sum of a component's amplitudes in phase and v its variance under noise, each component of each harmonic adds
 
-        |S|² / (n v) × g / (1 + g) − log(1 + g),  where g = n λ / v.
+        |S|² / v × nλ / (1 + nλ) − log(1 + nλ).
 
-    Under noise alone the factor's mean is at most 1 whatever response is expected, so learning a wrong one costs
-    hits and brings no false commands.
+    Under noise alone the factor's mean is 1 whatever response is expected, so learning a wrong one costs hits and
+    brings no false commands. That holds only while v is right, so v follows the noise from block to block.
     """
 
     def __init__(self, lines: Lines) -> None:
         self._lines = lines
-        self._sum_in_phase = (lines.turns[:, :, None] * np.tri(KEPT_BLOCKS)).astype(np.complex64)
-        self._sum_in_phase = self._sum_in_phase.reshape(len(lines.turns), -1, KEPT_BLOCKS)
+        count = len(lines.frequencies)
+        self._sum_in_phase = (lines.turns[:, :, None] * _RUNNING_SUM).reshape(count, -1, KEPT_BLOCKS).astype("c8")
         self._heard = lines.heard / lines.heard.sum()
-        self._blocks = np.arange(1, KEPT_BLOCKS + 1) + LEVEL_TRUST
-        self.weights = np.ones((len(lines.turns), KEPT_BLOCKS))  # (lines, ages): below 1 for artefacts
+        self.weights = np.ones((count, KEPT_BLOCKS))  # (lines, ages): below 1 where the noise was loud
 
-    def tune(self, whitening: Array, expected: Array) -> None:
+    def tune(self, whitening: Array, expected: Array, usual: Array) -> None:
+        """`expected` is in the whitened dimensions; `usual` is the channels' covariance over all frequencies."""
         strengths, directions = np.linalg.eigh(expected)
-        self._strengths = np.maximum(strengths[:, None, -COMPONENTS:], 0).astype(np.float32)
-        self._filters = (adjoint(directions[:, :, -COMPONENTS:]) @ whitening).swapaxes(1, 2).copy()
+        filters = adjoint(directions[:, :, -MOST_COMPONENTS:]) @ whitening
+        self._filters = filters.swapaxes(1, 2).copy()
+        to_power = outer(filters).real.reshape(*filters.shape[:2], -1)
+        self._to_loudness = (to_power / (to_power @ usual.ravel())[:, :, None]).swapaxes(1, 2).copy()
+        gain = np.maximum(strengths[:, None, -MOST_COMPONENTS:], 0) * _BLOCKS[:, None]
+        self._credit = (gain / (1 + gain)).astype(np.float32)
+        self._cost = np.log1p(gain).sum(axis=2)[:, None].astype(np.float32)
 
     def log_factors(self) -> Array:
         """(targets, detunings, n)."""
         components = self._lines.amplitudes @ self._filters
-        count = components.shape[-1]
-        power = _sum_last(np.square(components.view(float))) / (count * self._lines.block_variance)
-        if count < COMPONENTS:  # too few to tell a response from a rise of the noise, so ask the other lines too
-            power += (1 - count / COMPONENTS) * (self._heard @ power - power)
-        self.weights = LOUD / np.maximum(power, LOUD)
-        level = (LEVEL_TRUST + (self.weights * power).cumsum(axis=1)) / self._blocks
-        blocks = self.weights.cumsum(axis=1)
-        gain = self._strengths * (blocks / level).astype(np.float32)[:, :, None]
-        sums = self._sum_in_phase @ (components * self.weights[:, :, None]).astype(np.complex64)
-        energy = np.square(sums.real) + np.square(sums.imag)
-        spread = 1 + gain
-        fit = energy.reshape(len(gain), -1, KEPT_BLOCKS, count) * (gain / spread)[:, None]
-        factors = _sum_last(fit) / (blocks * level)[:, None] - _sum_last(np.log(spread))[:, None]
+        lines, _, count = components.shape
+        # A muscle is loud at all frequencies, which shows in a single block, but only in some components.
+        calm = 1 / np.maximum(self._lines.covariances @ self._to_loudness, 1)
+        power = _sum_last((components.real**2 + components.imag**2) * calm) / (count * self._lines.block_variance)
+        if count < ENOUGH_COMPONENTS:
+            power += (1 - count / ENOUGH_COMPONENTS) * (self._heard @ power - power)
+        limit = LOUD / np.maximum(power, LOUD)
+        weights = calm * limit[:, :, None]
+        self.weights = _sum_last(weights) / count
+        level = (LEVEL_TRUST + (limit * power).cumsum(axis=1)) / (LEVEL_TRUST + _BLOCKS)
+        sums = self._sum_in_phase @ (components * weights).astype(np.complex64)
+        energy = (sums.real**2 + sums.imag**2).reshape(lines, -1, KEPT_BLOCKS, count)
+        energy *= (self._credit / (_RUNNING_SUM @ weights.astype(np.float32) + 1e-20))[:, None]
+        factors = _sum_last(energy) / level[:, None] - self._cost
         return np.asarray(factors.reshape(-1, HARMONICS, *factors.shape[1:]).sum(axis=1))
 
 

@@ -45,14 +45,19 @@ class Lines:
         tunings = np.outer(self.frequencies, np.add(1, DETUNINGS))
         self.turns = np.exp(2j * np.pi * tunings[:, :, None] * ages)  # (lines, detunings, ages): brings them in phase
         self.amplitudes = np.zeros((len(self.frequencies), KEPT_BLOCKS, width), complex)  # newest first
+        self.covariances = np.zeros((KEPT_BLOCKS, width * width))  # of the same blocks, over all frequencies
+        self._power_taper = (taper**2 / self.block_variance)[:, None]
 
     def push(self, samples: Array) -> None:
         """Take the newest `span` samples, once a block."""
         self.amplitudes[:, 1:] = self.amplitudes[:, :-1]
         self.amplitudes[:, 0].real, self.amplitudes[:, 0].imag = self._waves @ samples
+        self.covariances[1:] = self.covariances[:-1]
+        self.covariances[0] = (samples.T @ (samples * self._power_taper)).ravel()
 
     def clear(self) -> None:
         self.amplitudes[:] = 0
+        self.covariances[:] = 0
 
 
 def lines_of(target: int) -> slice:

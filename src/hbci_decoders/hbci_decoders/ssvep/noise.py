@@ -11,7 +11,7 @@ NEIGHBOURS = np.array([-2.5, -2.0, -1.5, -1.0, -0.5, 0.5, 1.0, 1.5, 2.0, 2.5])  
 NEIGHBOUR_SPREAD = 1.5  # Hz
 BROAD_BAND = (5.0, 46.0)
 CORTICAL_BAND = (7.0, 20.0)  # where the cortex outweighs muscles and eyes
-SHRINKAGE = 0.35  # how many windows' worth of trust the broad band gets, for each channel
+SHRINKAGE = 0.045  # how many windows' worth of trust the broad band gets, for each entry of a covariance
 DOUBT = 6.0  # windows
 SURPRISE = 2.0  # the most that one window may weigh against the usual
 FASTEST_RISE = 1.3  # of the level, a window
@@ -45,17 +45,23 @@ class Background:
         """Rises to 1. A young estimate has not met all the rider's muscles, so evidence against it is worth less."""
         return (1 + DOUBT / MEMORY) / (1 + DOUBT / self._windows)
 
+    @property
+    def overall(self) -> Array:
+        """The channels' covariance over all frequencies."""
+        return self._covariances[-1].real
+
     def forget(self) -> None:
         self._windows = 0.0
-        self._covariances = np.zeros((1, 1, 1), complex)  # each line's, then the broad and the cortical band's
+        self._covariances = np.zeros((1, 1, 1), complex)  # each line's; then broad, cortical and all frequencies
         self._to_unit: Array | None = None
 
     def learn(self, window: Array) -> None:
         """`window` is (window_size, channels)."""
-        spectrum = np.fft.rfft(window.T * self._taper, _PADDING * self.window_size).T
+        tapered = window.T * self._taper
+        spectrum = np.fft.rfft(tapered, _PADDING * self.window_size).T
         around = spectrum[self._neighbours] * self._weights
         bands = [(band.T @ band.conj()).real / len(band) for band in map(spectrum.__getitem__, self._bands)]
-        fresh = np.concatenate([around.swapaxes(1, 2) @ around.conj(), bands])
+        fresh = np.concatenate([around.swapaxes(1, 2) @ around.conj(), bands, [tapered @ tapered.T]])
         if self._to_unit is not None:
             # An artefact must not deafen us for minutes, yet a lasting change of level is followed in seconds.
             loudness = float(np.sum(self._to_unit @ bands[0] * self._to_unit)) / len(self._to_unit)
@@ -71,7 +77,7 @@ class Background:
 
         Returns the map from channels to dimensions, and in those the lines' covariances and the cortical one.
         """
-        broad = self._covariances[-2].real
+        broad = self._covariances[-3].real
         sizes = np.sqrt(np.diag(broad))
         scale = np.divide(active, sizes, out=np.zeros(len(active)), where=sizes > 0)
         powers, directions = np.linalg.eigh(broad * np.outer(scale, scale))
@@ -81,7 +87,7 @@ class Background:
             return None
         self._to_unit = basis = (directions[:, kept] / np.sqrt(powers[kept])).T * scale
         reduced = basis @ self._covariances @ adjoint(basis)
-        noise, rank = reduced[:-2], len(basis)
-        trust = SHRINKAGE * rank / (SHRINKAGE * rank + self._windows)
+        noise, rank = reduced[:-3], len(basis)
+        trust = SHRINKAGE * rank**2 / (SHRINKAGE * rank**2 + self._windows)
         levels = np.maximum(trace(noise) / rank, 1e-12)
-        return basis, (1 - trust) * noise + trust * levels[:, None, None] * np.eye(rank), reduced[-1].real
+        return basis, (1 - trust) * noise + trust * levels[:, None, None] * np.eye(rank), reduced[-2].real

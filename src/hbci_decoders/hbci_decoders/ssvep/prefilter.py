@@ -3,19 +3,19 @@
 import numpy as np
 from scipy import signal
 
-from hbci_core.filters import highpass, notches
+from hbci_core.filters import highpass, lowpass, notches
 from hbci_core.signals import Array
 
-DRIFT_EDGE = 3.0  # Hz
+BAND = (3.0, 75.0)  # Hz
 TILT_EDGE = 4.0  # Hz; above it the gain rises as the EEG's amplitude falls
 
 
 class Prefilter:
-    """Gives what `CausalFilter` would, in a tenth of the time: with blocks of one size, a step is one matrix product."""
+    """As `CausalFilter`, in a tenth of the time: with blocks of one size, a step is one matrix product."""
 
     def __init__(self, rate: float, block_size: int) -> None:
         tilt = [1, -np.exp(-2 * np.pi * TILT_EDGE / rate), 0, 1, 0, 0]
-        self.sections = np.vstack([highpass(DRIFT_EDGE, rate), notches(rate), tilt])
+        self.sections = np.vstack([highpass(BAND[0], rate), lowpass(BAND[1], rate), notches(rate), tilt])
         self._steady = signal.sosfilt_zi(self.sections).ravel()
         impulses = np.eye(block_size + len(self._steady))  # one in each sample, then in each number of the state
         states = impulses[block_size:].reshape(len(self.sections), 2, -1)

@@ -68,6 +68,10 @@ class Responses:
         self.strengths[own] += (strengths - self.strengths[own]) / self.seconds[own]
         self.patterns[own] += (patterns - self.patterns[own]) / self.seconds[own, None, None]
 
+    def forget(self, targets: Array) -> None:
+        """`targets` is a mask."""
+        self.seconds[np.repeat(targets, HARMONICS)] = 0
+
     def expected(self, whitening: Array, cortex: Array, heard: Array) -> Array:
         """The covariance of each line's amplitude, in its whitened dimensions.
 
