@@ -43,16 +43,16 @@ RHYTHMS = {
 }
 # How much each task scales each rhythm. `counting` leaves no trace, as some tasks do in real people.
 TASKS = {
-    "left": {"right_mu": 0.35},
-    "right": {"left_mu": 0.35},
-    "both": {"left_mu": 0.35, "right_mu": 0.35},
+    "left": {"right_mu": 0.25, "left_mu": 2.0},
+    "right": {"left_mu": 0.25, "right_mu": 2.0},
+    "both": {"left_mu": 0.25, "right_mu": 0.25, "frontal_beta": 6.0},
     "arithmetic": {"left_theta": 7.0, "alpha": 0.7},
     "letter": {"left_beta": 8.0},
     "cube": {"right_beta": 8.0, "alpha": 0.7},
     "counting": {},
     "concentrate": {"frontal_beta": 6.0, "alpha": 0.5},
 }
-CLOSED_EYES_ALPHA = 4.0
+CLOSED_EYES_ALPHA = 8.0
 HARMONICS = (1.0, 0.45, 0.2)
 BLINK_SECONDS = 0.3
 

@@ -14,7 +14,7 @@ Script = Generator[Action, None, None]
 PATIENCE = 9.0  # seconds of trying before the rider rests and tries afresh
 BETWEEN_COMMANDS = 1.2
 _PRESSES = {"single": 1, "double": 2, "triple": 3}
-_HOLD_SECONDS = {"held": 2.2, "short": 3.5, "medium": 6.5, "long": 9.5}
+_HOLD_SECONDS = {"held": 2.2, "short": 4.2, "medium": 7.0, "long": 10.0}
 
 
 @dataclass
