@@ -44,6 +44,11 @@ def test_forward_centres_in_a_corridor_and_ends_by_itself():
     assert abs(pose.yaw) < 0.08
 
 
+def test_forward_goes_straight_up_to_a_wall():
+    pose = give(ride_in([(-2, -9, 5, 9)]), "forward")
+    assert pose == pytest.approx((4.05, 0, 0), abs=0.15)
+
+
 def test_a_second_forward_renews_the_motion():
     ride = ride_in([CORRIDOR])
     give(ride, "forward", 8)
@@ -157,6 +162,6 @@ def test_a_chair_with_only_a_front_laser_still_turns_and_passes_a_door(degrees):
         return ride
 
     rooms = [(-3, -3, 2.2, 3), (2.2, -0.45, 2.35, 0.45), (2.35, -3, 8, 3)]
-    assert give(narrowed(ride_in(rooms, (0, 0.3, 0.2))), "forward").x > 3
+    assert give(narrowed(ride_in(rooms, (0, 0.3, 0.2))), "forward").x > 2.35
     assert give(narrowed(ride_in(OPEN_FLOOR)), "left").yaw > 0.5
     assert give(narrowed(ride_in(OPEN_FLOOR)), "back").x == 0

@@ -5,7 +5,7 @@ import numpy as np
 from hbci_wheelchair.geometry import thinned
 
 CELL = 0.04
-_LEFT, _RIGHT, _SIDE = -1.8, 5.0, 4.0
+_LEFT, _RIGHT, _SIDE = -1.6, 5.5, 3.8
 _COLUMNS, _ROWS = round((_RIGHT - _LEFT) / CELL), round(2 * _SIDE / CELL)
 _UNIT = 0.01  # squared centimetres fit in 16 bits
 

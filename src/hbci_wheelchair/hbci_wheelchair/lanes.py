@@ -77,7 +77,7 @@ class LaneLibrary:
         useful = (grid[2] != PIVOT) | ((np.abs(grid[0]) > 0.5) & (grid[0] * grid[1] <= 0))
         self.angles, self.offsets, self.closings = (values[useful] for values in grid)
         self.positions, headings = self._roll_out(chair)
-        self.lengths = np.abs(np.diff(self.positions, axis=0, prepend=0)).cumsum(axis=0)
+        self.headings = np.exp(1j * headings)
         # The footprint as discs: large ones down its middle and small ones in its corners.
         side, small = chair.width / 2, min(0.1, chair.width / 4)
         count = max(2, math.ceil(abs(chair.length - chair.width) / 0.25) + 1)
@@ -85,9 +85,7 @@ class LaneLibrary:
         corners = chair.corners - 0.85 * small * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
         self._radii = round(side * 100), round(small * 100)
         self._middle, self._corners = (
-            np.ascontiguousarray(
-                cells_of(self.positions + discs[:, None, None] * np.exp(1j * headings)).transpose(2, 0, 1)
-            )
+            np.ascontiguousarray(cells_of(self.positions + discs[:, None, None] * self.headings).transpose(2, 0, 1))
             for discs in (middle, corners)
         )
 

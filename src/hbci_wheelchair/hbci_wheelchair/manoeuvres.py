@@ -34,6 +34,7 @@ class Cruise:
         self._detour: Turn | BackOff | None = first
         self._for_opening = bool(side)
         self._tries = 3
+        self._leads_on = False
         self._top_speed = chair.max_speed
         self._planned_at, self._planned_from = -math.inf, complex(math.nan)
         self._opening_seen_at = self._moving_at = math.nan
@@ -99,12 +100,13 @@ class Cruise:
             self._opening_seen_at = now
             if opening.ahead < _TURN_IN:
                 self.direction, self.side, present = pose.yaw + opening.lane.angle, 0, opening.lane
-        elif present and abs(present.angle) < 0.3:
+        elif present and self._leads_on and abs(present.angle) < 0.3 and abs(present.offset) < 0.3:
             # A corridor that bends takes the wanted direction with it.
             share = min(1.0, abs(pose.position - self._planned_from) / 1.5)
             self.direction += share * wrap(pose.yaw + present.angle - self.direction)
         choice = planner.best_lane(wrap(self.direction - pose.yaw), self._help, present)
         self._planned_at, self._planned_from = now, pose.position
+        self._leads_on = bool(choice and choice.leads_on)
         self._lane = choice.lane.to_parent(pose) if choice else None
         self._top_speed = 0.2 + 2.0 * max(choice.tightest, 0.0) if choice else 0.2
         if choice and choice.tightest > 0.2:

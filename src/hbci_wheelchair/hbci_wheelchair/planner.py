@@ -12,6 +12,8 @@ from hbci_wheelchair.lanes import GENTLE, PIVOT, Lane, library_for
 
 _COMFORT = 25  # centimetres of clearance beyond which more is no better
 _TIGHT, _TOUCHING = 12, 2
+_THROUGH = 0.6  # metres of progress
+_ASIDE = 0.35  # metres of progress lost for each metre to the side
 _GRAIN = 3  # centimetres by which the grid may be wrong
 _WIDEST_ANGLE, _WIDEST_OFFSET = math.radians(85), 2.1  # at full help
 _OPENING_DEPTH = 2.2
@@ -22,7 +24,7 @@ _TILTS = np.radians([0, -1.5, 1.5, -3, 3, -5, 5])
 @dataclass(frozen=True)
 class Choice:
     lane: Lane
-    progress: float  # metres that it gains in the wanted direction
+    leads_on: bool  # nothing ends it within sight
     tightest: float  # metres of clearance over its first stretch
 
 
@@ -53,21 +55,34 @@ class Planner:
             free[step] &= free[step - 1]
         steps = free.sum(axis=0)
         last = np.maximum(steps - 1, 0), np.arange(lanes.start, lanes.stop)
-        progress = (library.positions[last] * cmath.rect(1, -direction)).real
+        progress = self._progress(last, direction) + clearances[last[0], np.arange(len(steps))].clip(0) / 100
+        aside = np.abs((library.positions[last] * cmath.rect(1, -direction)).imag)
+        gain = progress - progress[(np.abs(angles - direction) + np.abs(offsets)).argmin()]
         # Swinging round to creep along a wall is not going forward.
-        usable = progress > 0.15 + 0.5 * np.abs(angles - direction) + 0.3 * np.abs(offsets)
+        usable = progress > 0.3 + 0.5 * np.abs(angles - direction) + 0.3 * np.abs(offsets)
         usable &= np.abs(offsets) <= help_level * _WIDEST_OFFSET
+        if abs(direction) < 0.5:
+            usable &= library.closings[lanes] != PIVOT
         if not usable.any():
             return None
-        progress = np.where(usable, progress, -np.inf)
-        # Getting through matters more than getting a little further.
-        score = np.minimum(progress, 1.0 + 0.5 * progress) - _discomfort(clearances, free, progress)
+        # Sliding along a wall gains a little, and going through a door or round an obstacle gains a lot.
+        past_a_gap = (clearances.min(axis=0) < _TIGHT + _GRAIN) & (clearances[-1] >= _COMFORT - _GRAIN)
+        through = free[-1] & (gain > 0.3 + np.where(past_a_gap, 0.0, 0.4 * aside))
+        merit = np.where(usable, progress + np.where(through, _THROUGH, -_ASIDE * aside), -np.inf)
+        score = merit - _discomfort(clearances, free, merit)
         score -= 0.25 * np.abs(angles - direction) + self._awkwardness(lanes, present)
         best = int(score.argmax())
         lane = library.lane(lanes.start + best)
         end = (library.positions[last][best] * cmath.rect(1, -lane.angle)).real
         tightest = float(clearances[: min(steps[best], 10), best].min()) / 100
-        return Choice(self._centred(lane, end, help_level), float(progress[best]), tightest)
+        return Choice(self._centred(lane, end, help_level), bool(free[-1, best]), tightest)
+
+    def _progress(self, ends: tuple[np.ndarray, np.ndarray], direction: float) -> np.ndarray:
+        """How far the chair's foremost corner gets, so that meeting a wall at a slant gains nothing."""
+        chair, back = self._chair, cmath.rect(1, -direction)
+        headings = self._library.headings[ends] * back
+        foremost = chair.front * headings.real + chair.width / 2 * np.abs(headings.imag)
+        return np.asarray((self._library.positions[ends] * back).real + foremost - (chair.corners * back).real.max())
 
     def _awkwardness(self, lanes: slice, present: Lane | None) -> np.ndarray:
         """The cost, in metres of progress, of swerving and of changing one's mind."""
@@ -77,7 +92,7 @@ class Planner:
         if present:
             cost += 0.3 * np.minimum(np.abs(angles - present.angle) + np.abs(offsets - present.offset), 1.0)
             if present.closing == PIVOT and abs(present.angle) > 0.3:  # finish joining it in the way that was begun
-                cost += 0.7 * (closings != PIVOT)
+                cost += 1.8 * (closings != PIVOT)
         return np.asarray(cost)
 
     def is_open(self, angle: float, depth: float) -> bool:
@@ -100,7 +115,7 @@ class Planner:
         merit = np.where(fits, room - 8 * np.abs(_OPENING_ANGLES - math.pi / 2) - 5 * ahead[:, None], -np.inf)
         place, way = np.unravel_index(merit[: first + 14].argmax(), merit.shape)
         angle = float(angles[way])
-        closing = PIVOT if room[place, way] < 50 * self._chair.width + 18 else GENTLE
+        closing = PIVOT if room[place, way] < 50 * self._chair.width + 22 else GENTLE
         return Opening(float(ahead[place]), Lane(angle, float((starts[place] * cmath.rect(1, -angle)).imag), closing))
 
     def _fits(self, spots: np.ndarray) -> np.ndarray:
@@ -125,11 +140,11 @@ class Planner:
         return replace(lane, angle=lane.angle + tilt, offset=float(lane.offset + shift - tilt * pivot))
 
 
-def _discomfort(clearances: np.ndarray, free: np.ndarray, progress: np.ndarray) -> np.ndarray:
+def _discomfort(clearances: np.ndarray, free: np.ndarray, merit: np.ndarray) -> np.ndarray:
     """The cost of passing close to things. A narrow door costs little if every good way is as narrow."""
     squeeze = np.maximum(_COMFORT - clearances, 0) * free
     pinch = np.maximum(squeeze[:-1] * free[1:] - (_COMFORT - _TIGHT), 0).max(axis=0)
-    unavoidable = pinch[progress >= 0.7 * progress.max()].min()
+    unavoidable = pinch[merit >= merit.max() - 0.3 * abs(merit.max())].min()
     return np.asarray(
         (squeeze * squeeze).sum(axis=0) * (0.06 / _COMFORT**2) + 0.13 * np.maximum(pinch - unavoidable - _GRAIN, 0)
     )
