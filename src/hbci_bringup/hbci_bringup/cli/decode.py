@@ -48,8 +48,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _decode_pupils(arguments: argparse.Namespace) -> int:
-    for flag in ("frequencies", "channels", "profile", "sample_rate", "probabilities", "gestures"):
-        if getattr(arguments, flag):
+    for flag in ("frequencies", "channels", "profile", "sample_rate", "unit", "probabilities", "gestures"):
+        if getattr(arguments, flag) not in (None, False, "auto"):
             raise HbciError(f"--{flag.replace('_', '-')} does not apply to {PUPIL}")
     return int(importlib.import_module("hbci_bringup.pupil_decoding").run(arguments))
 

@@ -92,6 +92,7 @@ class SwitchDecoder(Decoder[SwitchSettings]):
         if previous and previous.labels != practice.labels:
             raise HbciError(f"the profile's {cls.name} model knows {', '.join(previous.labels)}; record just those")
         known = previous.values if previous else None
+        values: Values
         if settings.method == "reference":
             channels, values = spec.channels, PaperDetector.learn(cls.paper, practice, known)
         else:

@@ -87,7 +87,8 @@ class ClenchDetector:
         self._meter = MuscleMeter(spec)
         self._threshold = threshold
         self._peaks: deque[float] = deque([2.0], maxlen=3)  # of the last presses, over the threshold
-        self._peak, self._pressed_steps = 0.0, 0
+        self._evidence = self._peak = 0.0
+        self._pressed_steps = self._quiet_steps = 0
         self.restart()
 
     def restart(self) -> None:
@@ -162,7 +163,7 @@ class ClenchDecoder(SwitchDecoder):
         need_signal(len(rest), 20, "rest")
         usual = np.median(bursts, axis=0)
         kept = usual >= usual.max() / 3
-        clench = np.quantile([strength(burst[kept]) for burst in bursts], 0.3)
+        clench = np.quantile([strength(burst[kept]) for burst in bursts], 0.4)
         calm = max(1.5, np.quantile([strength(row[kept]) for row in _sustained(np.array(rest))], 0.98))
         if clench < 2 * calm:
             raise HbciError(

@@ -16,10 +16,10 @@ from hbci_decoders.switches.practice import Practice
 from hbci_decoders.switches.reference import MoraEyes
 
 PRESS_STEPS = 3
-LEAST_SIZE = 8.0
+LEAST_SIZE = 10.0
 # How square a glance must be: sideways; in the direction of a blink; and against it, since some boards invert.
-SQUARE, SQUARE_UNLIKE_A_BLINK, SQUARE_INVERTED = 0.45, 0.66, 0.54
-SURELY_NO_BLINK = 0.78
+SQUARE, SQUARE_UNLIKE_A_BLINK, SQUARE_INVERTED = 0.42, 0.66, 0.49
+MARGIN = 0.12  # so much squarer still, it is surely no blink
 SAME_WAY = math.cos(math.radians(50))
 _UP = np.array(DIRECTIONS["up"])
 
@@ -29,10 +29,11 @@ class GlanceRule:
     directions: Mapping[str, Array]
     least_size: float
     blink: Array  # the direction of a blink
+    unlike_a_blink: float  # the squareness that a glance in that direction needs
 
     def label(self, excursion: Excursion) -> str | None:
         likeness = excursion.direction @ self.blink
-        square = SQUARE_UNLIKE_A_BLINK if likeness > SAME_WAY else SQUARE_INVERTED if likeness < -SAME_WAY else SQUARE
+        square = self.unlike_a_blink if likeness > SAME_WAY else SQUARE_INVERTED if likeness < -SAME_WAY else SQUARE
         if excursion.size < self.least_size or excursion.squareness < square:
             return None
         nearest = max(self.directions, key=lambda label: self.directions[label] @ excursion.direction)
@@ -40,7 +41,7 @@ class GlanceRule:
 
     def confidence(self, excursion: Excursion) -> float:
         """What may be a slow blink gets enough to stop the chair, and too little for a gesture."""
-        if excursion.direction @ self.blink > SAME_WAY and excursion.squareness < SURELY_NO_BLINK:
+        if abs(excursion.direction @ self.blink) > SAME_WAY and excursion.squareness < self.unlike_a_blink + MARGIN:
             return 0.6
         return 1 - 0.25 * self.least_size / excursion.size
 
@@ -89,11 +90,12 @@ class EyeMovementDecoder(SwitchDecoder):
 
     def detector(self, learned: Values | None) -> Detector:
         if learned is None:
-            directions, size, blink = {label: np.array(way) for label, way in DIRECTIONS.items()}, LEAST_SIZE, _UP
+            directions = {label: np.array(way) for label, way in DIRECTIONS.items()}
+            size, blink, square = LEAST_SIZE, _UP, SQUARE_UNLIKE_A_BLINK
         else:
             directions = {label: _unit(learned["directions"][label]) for label in self.labels}
-            size, blink = positive(learned, "least_size"), _unit(learned["blink"])
-        return GlanceDetector(self.spec, GlanceRule(directions, size / self.settings.sensitivity, blink))
+            size, blink, square = positive(learned, "least_size"), _unit(learned["blink"]), positive(learned, "square")
+        return GlanceDetector(self.spec, GlanceRule(directions, size / self.settings.sensitivity, blink, square))
 
     @classmethod
     def learn(cls, practice: Practice, previous: Values | None) -> tuple[tuple[str, ...], Values]:
@@ -111,9 +113,12 @@ class EyeMovementDecoder(SwitchDecoder):
             directions[label] = _usual_direction(glances)
             sizes.append(np.median([glance.size for glance in glances]))
         blinks = [one for one in rest if one.squareness < SQUARE_UNLIKE_A_BLINK and one.size > LEAST_SIZE]
-        blink = _usual_direction(blinks) if len(blinks) >= 3 else directions.get("up", _UP)
-        size = blended(0.5 * min(sizes), previous, "least_size")
-        return practice.spec.channels, {"directions": directions, "least_size": size, "blink": blink}
+        blink, square = directions.get("up", _UP), SQUARE_UNLIKE_A_BLINK
+        if len(blinks) >= 3:
+            blink = _usual_direction(blinks)
+            square = float(np.clip(max(one.squareness for one in blinks) + MARGIN, 0.55, SQUARE_UNLIKE_A_BLINK))
+        size, square = blended(0.5 * min(sizes), previous, "least_size"), blended(square, previous, "square")
+        return practice.spec.channels, {"directions": directions, "least_size": size, "blink": blink, "square": square}
 
 
 def _usual_direction(excursions: Sequence[Excursion]) -> Array:

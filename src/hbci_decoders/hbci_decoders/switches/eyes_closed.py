@@ -26,16 +26,19 @@ PEAKS = (9, 10, 11)  # Hz; each stands for a band that reaches 1 Hz to either si
 TRAINED_PEAKS = (7, 8, 9, 10, 11, 12)
 
 THRESHOLD = 2.4  # power over the baseline from which evidence builds
-MOST_A_STEP, ENOUGH = 1.8, 22.0  # evidence, as log power over the threshold
+MOST_A_STEP, ENOUGH = 1.8, 24.0  # evidence, as log power over the threshold
 LONGEST_BUILD_UP = 20  # steps
 HOLD_STEPS = (7, 12)
 BASELINE_SECONDS = 60.0
 LONGEST_CLOSURE_SECONDS = 30.0  # after that it is the new baseline
-DROP, DROP_STEPS = 4.0, 15  # alpha that stays so far under the baseline shows that this was learned with closed eyes
-FLANK_SLACK = np.array([2.2, 2.5, 2.0])  # how far each flank may rise before it counts against alpha
-FADE = 1.2  # a closure fades once its log power is this far under what it began with
+DROP, DROP_STEPS = 5.0, 20  # alpha that stays so far under the baseline shows that this was learned with closed eyes
+SLOW_SLACK, MUSCLE_SLACK = 4.0, 3.0  # how far these flanks may rise before they count against alpha
+OVER_FLICKER = 2.0  # alpha must be this far over the power just above it, or it may be a 13 Hz target's skirt
+STAYING = (0.3, 1.8)  # the bounds of the evidence that keeps a closure going
+MOST_SHORTFALL = 5.0  # more than a burst of open-eyed alpha can make up
+FADE = 1.5  # a closure fades once its log power is this far under what it began with
 CLEAR_ALPHA = 5.0  # power with closed eyes over open, in calibration
-CLEAR_EVIDENCE = 1.8  # a step, for a closure that was not faint
+CLEAR_EVIDENCE = 1.9  # a step, for a closure that was not faint
 WEAK_ALPHA_ADVICE = "choose another switch (clench or eye_movement)"
 
 
@@ -93,15 +96,18 @@ class ClosureDetector:
         self._meter = AlphaMeter(spec, peaks)
         self._threshold = threshold
         self._shape = (len(peaks) + 3, len(spec.channels))
-        self._baseline = RestingLevels(round(BASELINE_SECONDS / STEP_SECONDS), math.prod(self._shape), (0.4,), least=1)
+        self._baseline = RestingLevels(
+            round(BASELINE_SECONDS / STEP_SECONDS), math.prod(self._shape), (0.4, 0.8), least=1
+        )
         self._recent = SlidingWindow(LONGEST_BUILD_UP, len(peaks))
+        self._lately = SlidingWindow(DROP_STEPS, len(peaks))  # alpha over the baseline
         self._watched = self._closures = self._clear_closures = 0
         self.restart()
 
     def restart(self) -> None:
         self._meter.restart()
         self._recent.clear()
-        self._closed_steps = self._hold = self._fading_steps = self._dropped = self._peak = 0
+        self._closed_steps = self._hold = self._fading_steps = self._peak = 0
         self._shortfall = self._staying = 0.0
 
     def advice(self) -> str:
@@ -119,7 +125,7 @@ class ClosureDetector:
         self._watched += 1
         evidence, artefact = self._evidence(spectrum)
         self._recent.push(evidence[None])
-        reliability = max(0.2, math.exp(-artefact))
+        reliability = max(0.2, 1 / artefact)
         if self._closed_steps:
             self._follow_closure(float(evidence[self._peak]) - self._staying)
             return {CLOSED: 0.55 + 0.4 * math.exp(-self._shortfall) if self._closed_steps else 0.0}, reliability
@@ -131,26 +137,31 @@ class ClosureDetector:
         return {CLOSED: 0.9}, reliability
 
     def _evidence(self, spectrum: Spectrum) -> tuple[Array, float]:
-        """For each peak, the log of its power over the threshold; and how much of that is put down to an artefact."""
+        """For each peak, the log of its power over the threshold; and the factor by which an artefact discounts it."""
         if not 0 < self._closed_steps < LONGEST_CLOSURE_SECONDS / STEP_SECONDS:
             self._baseline.add(np.vstack([spectrum.alpha, spectrum.flanks]).ravel())
-        baseline = self._baseline.quantiles.reshape(self._shape) + 1e-300
+        baseline = self._baseline.quantiles[0].reshape(self._shape) + 1e-300
         alpha, flanks = baseline[:-3], baseline[-3:]
         known = ~np.isnan(spectrum.alpha[0] + alpha[0])
         if not known.any():
-            return np.zeros(len(alpha)), 0.0
-        artefact = math.log(max(1.0, *(spectrum.flanks / flanks)[:, known].mean(axis=1) / FLANK_SLACK))
+            return np.zeros(len(alpha)), 1.0
+        slow, _, muscle = (spectrum.flanks / flanks)[:, known].mean(axis=1)
+        artefact = max(1.0, slow / SLOW_SLACK, muscle / MUSCLE_SLACK)
+        flicker = OVER_FLICKER * spectrum.flanks[1, known].sum() / (spectrum.alpha[:, known].sum(axis=1) + 1e-300)
         ratios = spectrum.alpha / alpha
-        self._dropped = self._dropped + 1 if np.median(ratios[:, known], axis=1).min() < 1 / DROP else 0
-        if self._dropped == DROP_STEPS:
+        self._lately.push(ratios[:, known].mean(axis=1)[None])
+        if self._lately.full and np.quantile(self._lately.latest(), 0.6, axis=0).min() < 1 / DROP:
             self._baseline.keep_only(DROP_STEPS)
-        evidence = np.log(best_channels(ratios) / self._threshold + 1e-3) - artefact
+            self._lately.clear()
+        evidence = np.log(best_channels(ratios) / self._threshold / np.maximum(artefact, flicker) + 1e-3)
         return np.maximum(evidence, -2.0), artefact
 
     def _begin_closure(self, build_up: int) -> None:
         self._baseline.take_back(build_up)
         level = float(np.median(self._recent.latest(build_up)[:, self._peak]))
-        self._staying = float(np.clip(level - FADE, 0.3, 1.0))
+        usual, busy = self._baseline.quantiles.reshape(2, *self._shape)[:, self._peak : self._peak + 1] + 1e-300
+        restless = math.log(best_channels(busy / usual)[0] / self._threshold)  # what open eyes often reach
+        self._staying = float(np.clip(max(level - FADE, restless + 0.6), *STAYING))
         self._closed_steps, self._fading_steps, self._shortfall = build_up, 0, 0.0
         self._hold = int(np.clip(build_up - 2, *HOLD_STEPS))  # the window itself draws a closure out by two steps
         self._closures += 1
@@ -158,7 +169,7 @@ class ClosureDetector:
 
     def _follow_closure(self, evidence: float) -> None:
         self._closed_steps += 1
-        self._shortfall = min(2.0, max(0.0, self._shortfall - evidence))
+        self._shortfall = min(MOST_SHORTFALL, max(0.0, self._shortfall - evidence))
         self._fading_steps = self._fading_steps + 1 if self._shortfall > 0 else 0
         if self._fading_steps > self._hold and evidence < 0.5:
             self._closed_steps = 0
@@ -177,7 +188,8 @@ class EyesClosedDecoder(SwitchDecoder):
         return present(spec.channels, OCCIPITAL) or present(spec.channels, NEXT_BEST)
 
     def detector(self, learned: Values | None) -> Detector:
-        peaks, threshold = PEAKS, THRESHOLD
+        peaks: Sequence[int] = PEAKS
+        threshold = THRESHOLD
         if learned is not None:
             if learned["peak"] not in TRAINED_PEAKS:
                 raise ValueError(f"its peak is {learned['peak']!r}")
@@ -186,7 +198,7 @@ class EyesClosedDecoder(SwitchDecoder):
 
     @classmethod
     def learn(cls, practice: Practice, previous: Values | None) -> tuple[tuple[str, ...], Values]:
-        """Finds the rider's alpha frequency, and puts the threshold between open and closed eyes."""
+        """Finds the rider's alpha frequency, and puts the threshold just above most of their alpha with open eyes."""
         trials, rest = practice.read(partial(AlphaMeter, peaks=TRAINED_PEAKS), start=1.2, overrun=0.0)
         closed = [spectrum.alpha for trial in trials for spectrum in trial.readings]
         need_signal(len(closed), 5 * FEWEST_TRIALS, "signal with closed eyes")
@@ -197,13 +209,13 @@ class EyesClosedDecoder(SwitchDecoder):
         baseline = np.where(kept, np.nanquantile(np.where(kept, opened, 1.0), 0.4, axis=0), np.nan)
         gains = np.median(_ratios(closed, baseline), axis=0)
         best = int(gains.argmax())
-        usual = float(np.median(_ratios(list(opened), baseline)[:, best]))
+        usual, busy = np.quantile(_ratios(list(opened), baseline)[:, best], (0.5, 0.75))
         if gains[best] < CLEAR_ALPHA * usual:
             raise HbciError(
                 f"this rider's alpha is too weak: closing the eyes raises it {gains[best] / usual:.1f} times, "
                 f"and the switch needs {CLEAR_ALPHA:g}; {WEAK_ALPHA_ADVICE}"
             )
-        threshold = max(THRESHOLD, gains[best] / math.exp(MOST_A_STEP + 0.3))
+        threshold = float(np.clip(busy, 0.9 * THRESHOLD, max(THRESHOLD, gains[best] / 4)))
         channels = tuple(name for name, keep in zip(practice.spec.channels, kept, strict=True) if keep)
         return channels, {"peak": TRAINED_PEAKS[best], "threshold": blended(threshold, previous, "threshold")}
 

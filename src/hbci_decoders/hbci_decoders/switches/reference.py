@@ -122,7 +122,7 @@ class MoraEyes(PaperMethod):
 
 
 class ChaiEyesClosed(PaperMethod):
-    """Chai et al. 2017, who use both: a second's swing against a threshold, and its 4 to 30 Hz spectrum in a network."""
+    """Chai et al. 2017 use both a second's swing against a threshold, and its 4 to 30 Hz spectrum in a network."""
 
     window_seconds = 1.0
     trial_span = (1.2, 0.0)

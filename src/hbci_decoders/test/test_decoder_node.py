@@ -1,0 +1,83 @@
+import itertools
+
+import numpy as np
+import pytest
+from sensor_msgs.msg import Imu
+
+from hbci_core.errors import HbciError
+from hbci_core.profiles import Model, Validation, save_model
+from hbci_core.ros import topics
+from hbci_core.ros.messages import chunk_to_message, message_to_estimate, to_stamp
+from hbci_core.signals import Chunk, SignalSpec
+from hbci_decoders.nodes.decoder import DecoderNode
+from hbci_decoders.switches.base import SwitchSettings
+from hbci_decoders.switches.clench import ClenchDecoder
+
+EEG = SignalSpec(250.0, ("O1", "O2"))
+
+
+def chunks(spec):
+    random, size = np.random.default_rng(0), spec.samples(0.2)
+    for first in itertools.count(0, size):
+        yield Chunk(spec, first, random.normal(0, 1e-5, (size, len(spec.channels))).astype(np.float32))
+
+
+class Feed:
+    def __init__(self, graph, topic, spec, subscribers=1):
+        self.graph, self.chunks, self.publisher = graph, chunks(spec), graph.publisher(topic, subscribers)
+
+    def send(self, count=1):
+        for chunk in itertools.islice(self.chunks, count):
+            self.publisher.publish(chunk_to_message(chunk, self.graph.probe.ros_now()))
+
+    def until(self, condition):
+        self.graph.wait_for(lambda: self.send() or self.graph.spin(0.03) or condition())
+
+
+def test_the_node_gives_what_the_decoder_gives_offline(graph):
+    graph.start(DecoderNode, decoder="clench")
+    heard, offline = graph.listen(topics.PROBABILITIES), ClenchDecoder(EEG, SwitchSettings())
+    graph.wait_for(lambda: graph.probe.count_publishers(topics.PROBABILITIES.name))
+    Feed(graph, topics.EEG, EEG).send(10)
+    expected = [one for chunk in itertools.islice(chunks(EEG), 10) for one in offline.process(chunk)]
+    graph.wait_for(lambda: heard and heard[-1].signal_time == expected[-1].time)
+    live = [(one.time, one.reliability) for one in map(message_to_estimate, heard)]
+    assert live == [(one.time, one.reliability) for one in expected[-len(live) :]]
+
+
+def test_head_motion_pauses_commands_but_no_switch_and_a_silent_gyro_is_reported(graph):
+    ssvep, switch = graph.start(DecoderNode, "ssvep"), graph.start(DecoderNode, "switch", decoder="clench")
+    feed, gyro = Feed(graph, topics.EEG, EEG, subscribers=2), graph.publisher(topics.GYRO)
+    ticks = itertools.count(1)
+
+    def shake():
+        message, tick = Imu(), next(ticks)
+        message.header.stamp, message.angular_velocity.z = to_stamp(tick / 20), (-1.0) ** tick
+        gyro.publish(message)
+        return "head moves" in ssvep.health.message and switch.health.message == "decoding"
+
+    feed.until(shake)
+    assert ssvep.health.values["reliability"] == 0
+    feed.until(lambda: "gyro has stopped" in ssvep.health.message and ssvep.health.values["reliability"] > 0)
+
+
+def test_forearm_emg_is_passed_over_for_eeg_and_jaw_emg_is_preferred_for_good(graph):
+    node = graph.start(DecoderNode, decoder="clench")
+    eeg = Feed(graph, topics.EEG, EEG)
+    Feed(graph, topics.EMG, SignalSpec(1000.0, ("left_flexor",))).until(lambda: "on the jaw" in node.health.message)
+    eeg.until(lambda: node.health.message == "decoding")
+    Feed(graph, topics.EMG, SignalSpec(1000.0, ("left_flexor", "jaw"))).send(5)
+    eeg.until(lambda: "signal has stopped" in node.health.message)
+
+
+def test_a_signal_that_the_decoder_cannot_use_ends_it_with_the_cause(graph):
+    graph.start(DecoderNode, decoder="eyes_closed", channels="Pz")
+    with pytest.raises(HbciError, match="unknown channel 'Pz'"):
+        Feed(graph, topics.EEG, EEG).until(lambda: False)
+
+
+def test_an_unfit_profile_is_refused(graph, tmp_path):
+    model = Model("default", 250.0, ("O1",), ("clench",), {"threshold": 4}, Validation(False, "too weak", 0.1))
+    save_model(tmp_path / "rider.json", "clench", model)
+    with pytest.raises(HbciError, match="unfit for live use: too weak"):
+        graph.start(DecoderNode, decoder="clench", profile=str(tmp_path / "rider.json"))
