@@ -27,6 +27,8 @@ class View:
     switch: str = ""
     labels: dict[str, str] = field(default_factory=dict)  # for each command, the label that gives it
     exits: dict[str, str] = field(default_factory=dict)  # for each mode next door, the gesture that leads there
+    decoding: bool = False
+    last_chosen: dict[str, float] = field(default_factory=dict)  # for each label, when its bar was last full
     driving_enabled: bool = False
     commands_seen: int = 0
     pose: Pose | None = None
@@ -45,7 +47,7 @@ class Rider:
 
     def settle_in(self) -> Script:
         """The decoders need a few seconds to learn the rider's background."""
-        yield from self._do(REST, math.inf, until=lambda: bool(self._view.mode))
+        yield from self._do(REST, math.inf, until=lambda: bool(self._view.mode) and self._view.decoding)
         yield from self._do(REST, 4.0)
 
     def enter(self, mode: str) -> Script:
@@ -58,8 +60,8 @@ class Rider:
             gesture = view.exits.get(mode) or next(iter(view.exits.values()))
             self._say(f"wants the mode '{mode}': {view.switch.replace('_', ' ')}, {gesture}")
             yield from self._gesture(gesture)
-            yield from self._do(REST, 3.0, until=lambda: view.mode != before)  # noqa: B023 - used up before the next turn
-            yield from self._do(REST, 1.0 if view.mode == mode else 2.5)
+            yield from self._do(REST, 4.5, until=lambda: view.mode != before)  # noqa: B023 - used up before the next turn
+            yield from self._do(REST, 1.6 if view.mode == mode else self._pause_between_gestures)
 
     def drive(self, navigator: Navigator, mode: str) -> Script:
         view = self._view
@@ -68,9 +70,9 @@ class Rider:
             wanted = view.pose and view.driving_enabled and navigator.wanted(view.pose, view.linear, view.angular)
             if wanted == "stop" and view.switch and "stop" not in view.labels:
                 self._say("wants to stop: one touch of the switch")
-                yield from self._press(0.35 if view.switch != "eyes_closed" else 1.5)
-                yield from self._do(REST, 2.5)
-            elif wanted and wanted in view.labels:
+                yield from self._press(0.35 if view.switch != "eyes_closed" else 3.2)
+                yield from self._do(REST, self._pause_between_gestures)
+            elif wanted and self._can_give(wanted):
                 yield from self._command(wanted, f"wants to go {wanted}")
             else:
                 yield REST
@@ -81,11 +83,20 @@ class Rider:
             yield from self.enter(mode)
             if view.outcome == "failed":
                 raise HbciError(f"the simulated rider's errand failed: {' / '.join(errand)}")
-            if view.menu and view.outcome != "pending":
-                position = _next_item(view.menu, errand)
-                yield from self._command(f"select:{position + 1}", f"wants '{view.menu[position]}'")
+            position = _next_item(view.menu, errand)
+            if view.outcome != "pending" and self._can_give(command := f"select:{position + 1}"):
+                yield from self._command(command, f"wants '{view.menu[position]}'")
             else:
                 yield REST
+
+    @property
+    def _pause_between_gestures(self) -> float:
+        return 6.5 if self._view.switch == "eyes_closed" else 2.5
+
+    def _can_give(self, command: str) -> bool:
+        """The same label counts again only after a second without it."""
+        view = self._view
+        return command in view.labels and view.now - view.last_chosen.get(view.labels[command], -math.inf) > 1.0
 
     def _command(self, command: str, thought: str) -> Script:
         view, seen, mode = self._view, self._view.commands_seen, self._view.mode

@@ -3,9 +3,11 @@
 import importlib
 import json
 import os
+import select
 import signal
 import sys
 import threading
+import time
 from functools import partial
 from typing import Any
 
@@ -16,6 +18,8 @@ from hbci_core.errors import HbciError, one_line
 from hbci_core.ros.node import HbciNode
 from hbci_core.ros.spin import Finished, run_nodes
 
+DISCOVERY_SECONDS = 1.5
+
 
 def main(status_descriptor: int) -> int:
     order = json.loads(sys.stdin.readline())
@@ -23,10 +27,14 @@ def main(status_descriptor: int) -> int:
     def tell(**status: object) -> None:
         os.write(status_descriptor, json.dumps(status).encode() + b"\n")
 
-    def wait_for_the_others() -> None:
+    def wait_for_the_others(node: HbciNode[Any]) -> None:
         tell(ready=True)
         if not sys.stdin.readline():
             raise Finished
+        # Whatever is published before discovery has finished is lost, and a recording should miss nothing.
+        deadline = time.monotonic() + DISCOVERY_SECONDS
+        while not set(order["everyone"]) <= set(node.get_node_names()) and time.monotonic() < deadline:
+            select.select([sys.stdin], [], [], 0.02)
         threading.Thread(target=_end_with_supervisor, daemon=True).start()
 
     remaps = [word for old, new in order["remap"].items() for word in ("-r", f"{old}:={new}")]

@@ -34,7 +34,14 @@ class Host:
             bufsize=0,
         )
         os.close(child_end)
-        self._send(json.dumps({"nodes": list(map(asdict, nodes)), "namespace": plan.namespace, "remap": plan.remap}))
+        everyone = [node.name for node in plan.nodes if not node.external]
+        order = {
+            "nodes": list(map(asdict, nodes)),
+            "everyone": everyone,
+            "namespace": plan.namespace,
+            "remap": plan.remap,
+        }
+        self._send(json.dumps(order))
 
     def fileno(self) -> int:
         return self._status

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
@@ -43,7 +44,7 @@ class HbciNode(Node, Generic[S]):
         self.end_process: Callable[[Exception], None] | None = None
         Node.__init__(self, name or self.default_name, automatically_declare_parameters_from_overrides=True, **options)
         self._simulated_time = bool(self.get_parameter("use_sim_time").value)
-        self._timer_clock = self.get_clock() if self._simulated_time else spin.STEADY_CLOCK
+        self._timer_clock = self.get_clock() if self._simulated_time else Clock(clock_type=ClockType.STEADY_TIME)
         self._given = {
             key: parameter.value
             for key, parameter in self.get_parameters_by_prefix("").items()
@@ -52,7 +53,7 @@ class HbciNode(Node, Generic[S]):
         self.settings = cast(S, self._declare(self.settings_type, last=not self.hosts_plugin))
         self.health = Health(OK, "running", {})
         self._diagnostics = self.publisher(topics.DIAGNOSTICS)
-        self.every(1.0, self._publish_health)
+        self.health_timer = self.every(1.0, self._publish_health)
 
     @classmethod
     def main(cls) -> int:

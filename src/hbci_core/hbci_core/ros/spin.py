@@ -1,5 +1,6 @@
 """Running nodes in a process, and ending them so that their last message still goes out."""
 
+import gc
 import select
 import signal
 import sys
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from hbci_core.ros.node import HbciNode
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-STEADY_CLOCK = Clock(clock_type=ClockType.STEADY_TIME)
 _FLUSH_SECONDS = 0.1
 
 
@@ -41,7 +41,7 @@ def make_executor(context: Any = None) -> Executor:
 
 def run_nodes(
     makers: Iterable[Callable[[], "HbciNode[Any]"]],
-    on_ready: Callable[[], None] = lambda: None,
+    on_ready: Callable[["HbciNode[Any]"], None] = lambda _first_node: None,
     ros_arguments: list[str] | None = None,
 ) -> None:
     """Make the nodes and spin them until a stop signal or `Finished`. `close` runs however it ends."""
@@ -57,12 +57,19 @@ def run_nodes(
         if not ended.done():
             ended.set_result(cause)
 
+    def destroy_nodes() -> None:
+        for node in nodes:
+            node.destroy_node()
+
     executor = make_executor()
+    nodes: list[HbciNode[Any]] = []
     with ExitStack() as cleanup, suppress(Finished):
+        for number in STOP_SIGNALS:  # Python would make them fatal again as it exits
+            cleanup.callback(signal.signal, number, signal.SIG_IGN)
         cleanup.callback(rclpy.try_shutdown)
+        cleanup.callback(destroy_nodes)
         cleanup.callback(executor.shutdown)
         cleanup.callback(_pause, _FLUSH_SECONDS)
-        nodes = []
         for make in makers:
             nodes.append(make())
             cleanup.callback(nodes[-1].close)
@@ -70,23 +77,27 @@ def run_nodes(
             node.end_process = end
             executor.add_node(node)
         # On the steady clock, so that a paused simulation can still be stopped.
-        stop_timer = nodes[0].create_timer(0.1, lambda: end(Finished()) if stops else None, clock=STEADY_CLOCK)
-        on_ready()
-        threading.Thread(target=_wake_after_clock_steps, args=[stop_timer], daemon=True).start()
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        timers = [nodes[0].create_timer(0.1, lambda: end(Finished()) if stops else None, clock=steady)]
+        timers += [node.health_timer for node in nodes]
+        gc.freeze()  # or each full collection, and the exit, would walk through every imported library
+        on_ready(nodes[0])
+        threading.Thread(target=_wake_after_clock_steps, args=[timers], daemon=True).start()
         while not ended.done():
             # Not `spin()`: in the wheels' build its endless deadline overflows, and it busy-waits.
             executor.spin_until_future_complete(ended, timeout_sec=0.5)
         raise ended.result()
 
 
-def _wake_after_clock_steps(timer: Timer) -> None:
+def _wake_after_clock_steps(one_for_each_clock: Iterable[Timer]) -> None:
     """The wheels' executor sleeps by the wall clock, so a step back would stall every timer until it had passed."""
     offset = time.time() - time.monotonic()
     while True:
         _pause(0.1)
         previous, offset = offset, time.time() - time.monotonic()
         if offset < previous - 0.05:
-            timer.reset()  # which makes the executor work out its next deadline afresh
+            for timer in one_for_each_clock:
+                timer.reset()  # which makes the executor work out its next deadline afresh
 
 
 def _pause(seconds: float) -> None:

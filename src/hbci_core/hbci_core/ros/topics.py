@@ -8,7 +8,7 @@ from geometry_msgs.msg import PointStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Image, Imu, LaserScan
-from std_msgs.msg import Bool, Empty, String
+from std_msgs.msg import Bool, Empty, String, UInt32
 
 from hbci_interfaces import msg
 
@@ -51,6 +51,7 @@ EMERGENCY_STOP = Topic("hbci/emergency_stop", Bool, RELIABLE)
 CARER_CALL = Topic("hbci/carer_call", Empty, RELIABLE)
 CONSOLE_PULSE = Topic("hbci/console/pulse", Empty, SENSOR)
 SIM_ACTION = Topic("hbci/sim/action", msg.SimAction, RELIABLE)
+SIM_CONTACTS = Topic("hbci/sim/contacts", UInt32, LATCHED)
 SCAN = Topic("scan", LaserScan, SENSOR)
 ODOM = Topic("odom", Odometry, SENSOR)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE)

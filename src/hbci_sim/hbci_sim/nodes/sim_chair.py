@@ -29,7 +29,6 @@ except ImportError:
     TFMessage = None
 
 MAP = topics.Topic("map", OccupancyGrid, topics.LATCHED)
-CONTACTS = topics.Topic("hbci/sim/contacts", UInt32, topics.LATCHED)
 _PERIOD = 0.05  # of odometry; a scan goes out every second time
 
 
@@ -66,7 +65,7 @@ class SimChairNode(HbciNode[SimChairSettings]):
             name: self.publisher(topics.SCAN.named(laser.topic)) for name, laser in settings.chair.lasers.items()
         }
         self._odometry = self.publisher(topics.ODOM)
-        self._contacts = self.publisher(CONTACTS)
+        self._contacts = self.publisher(topics.SIM_CONTACTS)
         self._contacts.publish(UInt32(data=0))
         self._told_contacts = self._ticks = 0
         self._time: float | None = None

@@ -14,13 +14,11 @@ from hbci_core.ros.messages import to_stamp
 from hbci_core.ros.node import OK, HbciNode
 from hbci_core.ros.spin import Finished
 from hbci_core.settings import Settings, setting
-from hbci_interfaces.msg import Intent, Menu, Mode, SimAction
+from hbci_interfaces.msg import ClassProbabilities, Intent, Menu, Mode, SimAction
 from hbci_sim.action import REST
 from hbci_sim.navigator import Navigator
 from hbci_sim.rider import Rider, Script, View
 from hbci_sim.world import load_world
-
-CONTACTS = topics.Topic("hbci/sim/contacts", UInt32, topics.LATCHED)
 
 
 @dataclass(frozen=True)
@@ -48,9 +46,10 @@ class RiderNode(HbciNode[RiderSettings]):
         self.subscribe(topics.SIM_ACTION, self._on_action)
         self.subscribe(topics.MODE, self._on_mode)
         self.subscribe(topics.INTENT, self._on_intent)
+        self.subscribe(topics.PROBABILITIES, self._on_probabilities)
         self.subscribe(topics.MENU, self._on_menu)
         self.subscribe(topics.ODOM, self._on_odometry)
-        self.subscribe(CONTACTS, self._on_contacts)
+        self.subscribe(topics.SIM_CONTACTS, self._on_contacts)
         self._sent = (REST, -math.inf)
         self.every(0.05, self._act)
         self.report(OK, "the rider is simulated")
@@ -114,6 +113,12 @@ class RiderNode(HbciNode[RiderSettings]):
         view.decoder = next(iter(mode.decoders), "")
         view.labels = dict(zip(mode.commands, mode.labels, strict=True))
         view.exits = dict(zip(reversed(mode.destinations), reversed(mode.gestures), strict=True))
+
+    def _on_probabilities(self, message: ClassProbabilities) -> None:
+        self._view.decoding = True
+        for label, probability in zip(message.labels, message.probabilities, strict=False):
+            if probability > 0.5:
+                self._view.last_chosen[label] = self.now()
 
     def _on_intent(self, intent: Intent) -> None:
         self._view.commands_seen += 1

@@ -48,7 +48,7 @@ class TracePlot(_Plot):
 
 class SpectrumPlot(_Plot):
     def __init__(self) -> None:
-        super().__init__("Spectrum, dB µV²/Hz: mean and strongest channel", "Hz")
+        super().__init__("Mean and highest spectrum, dB", "Hz")
         self.showGrid(True, True, 0.15)
         self._strongest, self.mean = self.plot(pen="#35627d"), self.plot(pen=ACCENT)
 

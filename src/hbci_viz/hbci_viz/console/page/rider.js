@@ -9,7 +9,7 @@ const ARROWS = { forward: "↑", left: "←", right: "→", back: "↓" };
 const SWITCHES = { clench: "Clench", eyes_closed: "Close your eyes", eye_movement: "Glance aside" };
 const GESTURES = {
   single: "once", double: "twice", triple: "three times", held: "and hold",
-  short: "for 2 to 4 beeps", medium: "for 5 to 7 beeps", long: "for 8 beeps or more",
+  short: "for 4 s", medium: "for 7 s", long: "for 10 s",
 };
 const LOSS_TO_REPORT = 0.05;
 
