@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hbci_bringup.simulated_profiles import concentration_session, simulated_eeg
+from hbci_bringup.systems.plan import make_plan
 from hbci_core.errors import HbciError
 from hbci_core.evidence import CommandGate
 from hbci_core.pictures import to_grey
@@ -36,7 +37,8 @@ class GazeRig:
         self._finder = DeviceFinder(
             Device(thing.name, "light", marker=thing.marker, outline=tuple(thing.outline.ravel())) for thing in things
         )
-        settings = ConcentrationSettings()
+        planned = next(node for node in make_plan("gaze_home", {}).nodes if node.name == ConcentrationDecoder.name)
+        settings = ConcentrationSettings(rest_seconds=planned.parameters["rest_seconds"])
         model = ConcentrationDecoder.train([concentration_session(self._eeg, random)], settings)
         self._decoder, self._gate = ConcentrationDecoder(self._eeg.spec, settings, model), CommandGate()
         self._sample = 0

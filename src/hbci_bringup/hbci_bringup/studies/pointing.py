@@ -20,7 +20,7 @@ PAPER_SUCCESS, PAPER_SECONDS, PAPER_THROUGHPUT = 0.956, 9.25, 0.33
 AWAY, MARKER = 415.0, 17.0  # cm
 BEARINGS = (180, 0, 180, 15, 95, -10, 172, 5, 180, 0)  # degrees from the start point; the paper gives none
 RIDERS, SESSIONS = 7, 1
-TIME_LIMIT, REACTION, REST_AFTER_MISS, IDLE_LOOK = 30.0, 0.5, 2.0, 20.0
+TIME_LIMIT, REACTION, REST_AFTER_MISS, IDLE_LOOK = 30.0, 0.5, 3.0, 20.0
 LOOK_FIRST = 1.2  # so that the decoder's answer comes when the look is long enough
 
 
@@ -98,7 +98,7 @@ def run(out_dir: Path) -> dict[str, Any]:
     things, trials, errors, unasked = room(), [], [], 0
     for rider in range(RIDERS):
         print(f"simulated rider {rider + 1} of {RIDERS}", file=sys.stderr)
-        rig = GazeRig(things, seed=100 + rider)
+        rig = GazeRig(things, seed=200 + rider)
         rig.calibrate()
         errors.append(rig.tracker.gaze_map.error if rig.tracker.gaze_map else math.nan)
         unasked += fired_by_looking(rig, things[0])
@@ -144,7 +144,7 @@ def _print(trials: list[Trial], figures: dict[str, Any]) -> None:
         f"| Fitts line (s) | {line} | {intercept:.1f} + {slope:.2f} ID |\n"
         f"| Throughput (bit/s) | {figures['throughput']:.2f} | {PAPER_THROUGHPUT} |\n"
         f"| Calibration error, of the view | {figures['calibration_error']:.1%} | |\n"
-        f"| Fired in {RIDERS * IDLE_LOOK:g} s of only looking | {figures['fired_by_looking']} | |"
+        f"| Fired unasked, in {RIDERS * IDLE_LOOK:g} s of looking at rest | {figures['fired_by_looking']} | |"
     )
 
 
