@@ -6,4 +6,4 @@ arguments:
   scheme: leeb
 sim_body:
   emg_channels: [jaw, left_flexor, left_extensor, right_flexor, right_extensor]
-  tire_after: 12
+  tire_after: 2  # seconds of clenching, which is about eight commands

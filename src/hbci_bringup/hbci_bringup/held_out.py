@@ -73,7 +73,7 @@ def muse_pairs(labels: Mapping[str, str]) -> list[Pair]:
             for run in (1, 2)
         )
         pairs += [(first, second), (second, first)]
-    return list(pairs)
+    return pairs
 
 
 def score_pairs(
@@ -98,12 +98,3 @@ def summary(accuracies: Sequence[float], card: Scorecard) -> dict[str, float]:
         "false_a_minute": card.false_per_minute() or 0.0,
         "calibration_error_percent": 100 * card.calibration_error(),
     }
-
-
-def print_figures(title: str, figures: Figures) -> None:
-    columns = list(next(iter(figures.values())))
-    headings = [column.replace("_percent", " %").replace("_", " ") for column in columns]
-    print(f"| {title} | {' | '.join(headings)} |\n{'|---' * (len(columns) + 1)}|")
-    for row, values in figures.items():
-        print(f"| {row} | {' | '.join(f'{values[column]:.1f}' for column in columns)} |")
-    print()

@@ -12,6 +12,7 @@ SUREST = 4.0  # log odds
 DOUBTED, IGNORED = 2.0, 4.0
 REPAYMENT = 4.0  # each second of its own detection makes up for this many
 WAVERING_SECONDS = 5.0
+_MOST_FALSE = 0.06  # so that even a poor source can give a command when it is left alone
 _QUICK_CHANGE = 1.0  # a rider cannot change their mind in fewer seconds
 _UNCALIBRATED_MISSES, _UNCALIBRATED_FALSE = 0.3, 0.05
 
@@ -27,6 +28,10 @@ class Trust:
         self.false_share = 1 - confusion.get(IDLE, {}).get(IDLE, 1 - _UNCALIBRATED_FALSE)
         # A source that misses half of the commands has nothing to say when it is silent.
         self._strongest_veto = math.log(max(1.0, 0.5 * (1 - self.false_share) / max(missed, math.exp(-SUREST))))
+        # And one that often errs at rest cannot outvote a sound one, however sure it is.
+        self._strongest_claim = math.log(
+            max(0.5, 1 - missed) / min(max(self.false_share, math.exp(-SUREST)), _MOST_FALSE)
+        )
         self._slept = 0.0
         self._changes = 0.0
         self._last_label: str | None = None
@@ -57,7 +62,7 @@ class Trust:
     def log_odds_of_acting(self, estimate: Estimate, contested: bool) -> float:
         """`contested` says that some source detects a command. A silence is then worth only this source's veto."""
         acting = sum(share for label, share in estimate.probabilities.items() if label != IDLE)
-        odds = min(SUREST, math.log(max(acting, 1e-9) / max(1 - acting, 1e-9)))
+        odds = min(self._strongest_claim, math.log(max(acting, 1e-9) / max(1 - acting, 1e-9)))
         if odds >= 0 or not contested:
             return odds
         return max(odds, -self._strongest_veto) * self.wakefulness * estimate.reliability

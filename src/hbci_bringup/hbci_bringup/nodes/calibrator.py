@@ -65,6 +65,7 @@ class CalibratorNode(HbciNode[CalibratorSettings]):
         self._profile = Path(self.settings.profile or data / "hbci/profile.json").expanduser().absolute()
         self._sitting: _Sitting | None = None
         self.on_cue: Callable[[Cue], None] = lambda cue: None
+        self._unsubscribers: list[Callable[[], None]] = []
         self._cues = self.publisher(topics.CUE)
         self.create_service(Calibrate, topics.CALIBRATE, self._on_request)
         self.every(0.5, self._watch)
@@ -115,7 +116,7 @@ class CalibratorNode(HbciNode[CalibratorSettings]):
         bag = BagWriter(folder / f"{'+'.join(decoders)}_{time.strftime('%Y-%m-%d_%H-%M-%S')}")
         self._sitting = _Sitting(decoders, adapting, session, protocol.signals, bag, self.now())
         for signal, topic in topics.SIGNALS.items():
-            self.subscribe(topic, partial(self._on_signal, self._sitting, signal))
+            self._unsubscribers.append(self.subscribe(topic, partial(self._on_signal, self._sitting, signal)))
         self._cue("paused", "Waiting for the signal")
 
     def _on_signal(self, sitting: _Sitting, signal: str, message: Biosignal) -> None:
@@ -188,9 +189,8 @@ class CalibratorNode(HbciNode[CalibratorSettings]):
         self._sitting = None
 
     def _stop_listening(self) -> None:
-        for subscription in list(self.subscriptions):
-            if subscription.msg_type is Biosignal:
-                self.destroy_subscription(subscription)
+        while self._unsubscribers:
+            self._unsubscribers.pop()()
 
     def _cue(self, phase: str, text: str, label: str = "", seconds: float = 0.0) -> None:
         sitting = self._sitting

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from hbci_bringup.held_out import Figures, arithmetic_pairs, muse_pairs, print_figures, score_pairs
+from hbci_bringup.held_out import Figures, arithmetic_pairs, muse_pairs, score_pairs
+from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import IDLE
 from hbci_decoders.trained.concentration import ConcentrationDecoder, ConcentrationSettings
 
@@ -21,5 +22,5 @@ def run(out_dir: Path) -> dict[str, Any]:
         for settings in (ConcentrationSettings("default"), ConcentrationSettings("reference")):
             row = f"{name}: {settings.method}"
             figures[row] = score_pairs(row, ConcentrationDecoder, settings, pairs)
-    print_figures("Data and method", figures)
+    print_table("Data and method", figures)
     return figures

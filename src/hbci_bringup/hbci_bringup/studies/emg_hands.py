@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from hbci_bringup.held_out import Figures, Pair, forearm, forearm_people, in_memory, print_figures, score_pairs
+from hbci_bringup.held_out import Figures, Pair, forearm, forearm_people, in_memory, score_pairs
 from hbci_bringup.paths import data_dir
+from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import IDLE
 from hbci_core.recording import Event
 from hbci_decoders.trained.emg_hands import EmgHandsDecoder, EmgHandsSettings
@@ -32,9 +33,9 @@ def run(out_dir: Path) -> dict[str, Any]:
         for settings in (EmgHandsSettings("default"), EmgHandsSettings("reference")):
             row = f"{contest}: {settings.method}"
             figures[row] = score_pairs(row, EmgHandsDecoder, settings, pairs)
-    print_figures("Contest and method", figures)
+    print_table("Contest and method", figures)
     fatigue = {name: reliability_by_quarter(name) for name in ("emg_fatigue", "emg_bursts")}
-    print_figures("Reliability", fatigue)
+    print_table("Reliability", fatigue)
     return {"gestures": figures, "reliability": fatigue}
 
 

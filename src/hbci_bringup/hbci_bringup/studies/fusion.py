@@ -1,7 +1,7 @@
 """Leeb's fatigue experiment, on real EEG trials paired with real EMG bursts from other people.
 
 One run of `eegmmidb` is repeated for each level of weakening, with no break for the EMG decoder or the rules. During
-each task, pieces of a fist from `emg_forearm` are added, with pauses, to that forearm's rest. Only the fist is weakened.
+each task, pieces of a fist from `emg_forearm` are added, with pauses, to that forearm's rest. Only the fist weakens.
 """
 
 import sys
@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from hbci_bringup.held_out import Figures, fist_people, fist_runs, forearm, forearm_people, print_figures
+from hbci_bringup.held_out import Figures, fist_people, fist_runs, forearm, forearm_people
+from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import IDLE, Estimate
 from hbci_core.profiles import Model
 from hbci_core.recording import Event, Recording
@@ -43,7 +44,7 @@ class Pairing:
 def run(out_dir: Path) -> dict[str, Any]:
     figures = score([pair(person, number) for number, person in enumerate(fist_people()["held out"])])
     for measure, table in figures.items():
-        print_figures(measure, table)
+        print_table(measure, table)
     _plot(figures, out_dir / "fusion.png")
     return figures
 

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from hbci_bringup.held_out import Figures, arithmetic_pairs, muse_pairs, print_figures, score_pairs
+from hbci_bringup.held_out import Figures, arithmetic_pairs, muse_pairs, score_pairs
+from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import IDLE
 from hbci_decoders.trained.mental_task import ELECTRODES, MentalTaskDecoder, MentalTaskSettings
 
@@ -26,5 +27,5 @@ def run(out_dir: Path) -> dict[str, Any]:
     for name, (pairs, variants) in sets.items():
         for variant, settings in variants.items():
             figures[f"{name}: {variant}"] = score_pairs(f"{name}: {variant}", MentalTaskDecoder, settings, pairs)
-    print_figures("Data and method", figures)
+    print_table("Data and method", figures)
     return figures

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hbci_bringup.held_out import Figures, fist_people, fist_runs, print_figures, summary
+from hbci_bringup.held_out import Figures, fist_people, fist_runs, summary
+from hbci_bringup.scoring.tables import print_table
 from hbci_decoders.calibration.scorecard import Scorecard
 from hbci_decoders.trained.motor import MotorDecoder, MotorSettings
 
@@ -33,7 +34,7 @@ def run(out_dir: Path) -> dict[str, Any]:
         for variant, card in cards.items():
             accuracies = [by_person[person][variant] for person in people]
             figures[f"{variant}, {half}"] = summary(accuracies, card) | {"found_percent": 100 * card.found(SIDES)}
-    print_figures("Method and people", dict(sorted(figures.items())))
+    print_table("Method and people", dict(sorted(figures.items())))
     _plot(by_person, out_dir / "motor.png")
     return {"summary": figures, "people": by_person}
 
