@@ -7,6 +7,7 @@
   <maintainer email="maintainers@hbci.invalid">hbci maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>hbci_core</exec_depend>
   <exec_depend>hbci_decoders</exec_depend>
@@ -17,10 +18,18 @@
   <exec_depend>hbci_sim</exec_depend>
   <exec_depend>hbci_viz</exec_depend>
   <exec_depend>hbci_wheelchair</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
+  <exec_depend>python3-psutil</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-sklearn</exec_depend>
+  <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rviz2</exec_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>
