@@ -22,7 +22,7 @@ from hbci_core.ros import topics
 from hbci_core.ros.messages import floats, to_seconds, to_stamp
 from hbci_core.ros.motion import message_to_velocity, velocity_to_message, velocity_topic
 from hbci_interfaces.msg import Intent, Mode
-from hbci_sim.nodes.sim_chair import CONTACTS, MAP, SimChairNode
+from hbci_sim.nodes.sim_chair import MAP, SimChairNode
 from hbci_wheelchair.nodes.guard import GuardNode
 from hbci_wheelchair.nodes.shared_control import SharedControlNode
 from hbci_wheelchair.wiring import JOYSTICK, NAVIGATION

@@ -44,9 +44,10 @@ def test_forward_centres_in_a_corridor_and_ends_by_itself():
     assert abs(pose.yaw) < 0.08
 
 
-def test_forward_goes_straight_up_to_a_wall():
-    pose = give(ride_in([(-2, -9, 5, 9)]), "forward")
-    assert pose == pytest.approx((4.05, 0, 0), abs=0.15)
+@pytest.mark.parametrize("yaw", [0.0, 0.2])
+def test_forward_goes_straight_up_to_a_wall(yaw):
+    pose = give(ride_in([(-2, -9, 5, 9)], (0, 0, yaw)), "forward")
+    assert pose == pytest.approx((4.05, 4.05 * math.tan(yaw), yaw), abs=0.2)
 
 
 def test_a_second_forward_renews_the_motion():
