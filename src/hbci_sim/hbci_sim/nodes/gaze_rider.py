@@ -53,6 +53,7 @@ class GazeRiderNode(HbciNode[GazeRiderSettings]):
         self._actions = self.publisher(topics.SIM_ACTION)
         self._eyes, self._scenes = self.publisher(topics.EYE_IMAGE), self.publisher(topics.SCENE_IMAGE)
         self.subscribe(topics.MODE, self._on_mode)
+        self.subscribe(topics.PROBABILITIES, self._on_probabilities)
         self.subscribe(topics.CUE, self._on_cue)
         self.subscribe(topics.GAZE, self._on_gaze)
         self.subscribe(topics.INTENT, self._on_intent)
@@ -104,6 +105,9 @@ class GazeRiderNode(HbciNode[GazeRiderSettings]):
         view.mode, view.switch, view.decoder = mode.name, mode.switch_name, next(iter(mode.decoders), "")
         view.labels = dict(zip(mode.commands, mode.labels, strict=True))
         view.exits = dict(zip(reversed(mode.destinations), reversed(mode.gestures), strict=True))
+
+    def _on_probabilities(self, _: object) -> None:
+        self._view.decoding = True
 
     def _on_cue(self, cue: Cue) -> None:
         if cue.decoder == "gaze":
