@@ -62,7 +62,8 @@ class DecoderChoice:
         model = load_model(arguments.profile, name)
         if arguments.method and settings.method != model.method:
             raise HbciError(f"the {name} model in {arguments.profile} was made with --method {model.method}")
-        if settings.channels and list(map(canonical, settings.channels)) != list(map(canonical, model.channels)):
+        # Calibration leaves dead channels out, so the model may have fewer than were named.
+        if settings.channels and {*map(canonical, model.channels)} - {*map(canonical, settings.channels)}:
             raise HbciError(f"the {name} model in {arguments.profile} was made for {', '.join(model.channels)}")
         if model.validation and not model.validation.fit:
             warn(f"the {name} model in {arguments.profile} is unfit for live use: {model.validation.verdict}")

@@ -66,7 +66,8 @@ def arithmetic_pairs(label: str) -> list[Pair]:
 
 def muse_pairs(labels: Mapping[str, str]) -> list[Pair]:
     """Each run is tested after training on the other. `labels` maps the set's states to ours."""
-    folder, pairs = data_dir("muse_mental_state"), []
+    folder = data_dir("muse_mental_state")
+    pairs: list[Pair] = []
     for person in sorted({path.name.partition("-")[0] for path in folder.glob("*.csv")}):
         first, second = (
             [whole_file(folder / f"{person}-{state}-{run}.csv", label) for state, label in labels.items()]

@@ -41,6 +41,7 @@ def test_unnamed_time_is_idle_unless_something_is_named_so():
         [(0, 4, "idle"), (4, 4, "left"), (8, 4, "idle"), (12, 4, "right"), (16, 4, "idle")]
     ]
     assert labelled([run], "T0=rest, T1=left") == [[(0, 4, "idle"), (4, 4, "left"), (8, 4, "idle")]]
+    assert labelled([run], "T0=idle,T1=relaxed")[0][1] == (4, 4, "relaxed")
 
 
 def test_an_event_with_no_duration_ends_at_the_next_one():

@@ -92,7 +92,7 @@ def _model_to_adapt(decoder: type[Decoder[Any]], arguments: argparse.Namespace) 
     if not arguments.adapt:
         return None
     model, settings = load_model(arguments.profile, decoder.name), decoder_settings(decoder, arguments)
-    other_channels = settings.channels and {*map(canonical, settings.channels)} != {*map(canonical, model.channels)}
+    other_channels = settings.channels and {*map(canonical, model.channels)} - {*map(canonical, settings.channels)}
     if other_channels or (arguments.method and settings.method != model.method):
         raise HbciError(f"--adapt keeps the model's method ({model.method}) and channels ({', '.join(model.channels)})")
     return model

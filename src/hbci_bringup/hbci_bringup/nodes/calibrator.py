@@ -15,7 +15,7 @@ from hbci_core.ros import topics
 from hbci_core.ros.messages import to_seconds, to_stamp
 from hbci_core.ros.node import OK, WARN, HbciNode
 from hbci_core.settings import Settings, setting
-from hbci_decoders.calibration.protocols import protocol_for
+from hbci_decoders.calibration.protocols import PROTOCOLS, protocol_for
 from hbci_decoders.calibration.session import Session
 from hbci_interfaces.msg import Biosignal, Cue
 from hbci_interfaces.srv import Calibrate
@@ -36,6 +36,10 @@ class CalibratorSettings(Settings):
     trials: int = setting(0, "trials of each task; 0 takes the protocol's number", least=0, most=1000)
     decoders: dict[str, str] = setting({}, "settings to train with, such as `motor.symmetry`")
     silence: float = setting(3.0, "seconds without signal after which the trial is paused", above=0)
+
+    def check(self) -> None:
+        for decoder in {key.partition(".")[0] for key in self.decoders} - set(PROTOCOLS):
+            raise unknown("decoder in `decoders`", decoder, PROTOCOLS)
 
 
 @dataclass

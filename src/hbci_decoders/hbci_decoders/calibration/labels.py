@@ -37,7 +37,7 @@ def label_recordings(recordings: Sequence[Recording], names: Mapping[str, str], 
         raise HbciError(
             "the files hold no events; label each by a part of its name: --labels calm=idle,sums=arithmetic"
         )
-    names = {key: IDLE if label.lower() in _ALSO_IDLE else label for key, label in (names or _own(in_events)).items()}
+    names = _with_idle(names or {label: label for label in in_events})
     patterns = [key for key in names if key not in in_events]
     for key in patterns:
         if not any(_matches(recording.name, key) for recording in recordings):
@@ -52,8 +52,11 @@ def label_recordings(recordings: Sequence[Recording], names: Mapping[str, str], 
     return labelled
 
 
-def _own(labels: Mapping[str, None]) -> dict[str, str]:
-    return {label: label for label in labels}
+def _with_idle(names: Mapping[str, str]) -> Mapping[str, str]:
+    """If nothing is called idle, another word for rest serves."""
+    if IDLE in names.values():
+        return names
+    return {key: IDLE if label.lower() in _ALSO_IDLE else label for key, label in names.items()}
 
 
 def _renamed(recording: Recording, names: Mapping[str, str], seconds: float) -> Iterator[Event]:

@@ -134,6 +134,8 @@ class EffortPattern(_EmgMethod):
     Reliability falls with the strength and the median frequency of recent contractions, the two signs of fatigue.
     """
 
+    _held: Array
+
     def __init__(self, spec: SignalSpec, step: int, values: Values, settings: EmgHandsSettings) -> None:
         super().__init__(spec, step, values, settings)
         self._muscles = Muscles.load(values["muscles"])
@@ -177,7 +179,7 @@ class EffortPattern(_EmgMethod):
         muscles = self._muscles
         envelopes = np.where(usable, features[:, 0], muscles.rest)
         shares = self._classifier.probabilities(muscles.pattern(envelopes)) if self._classifier else np.ones(1)
-        levels, best = muscles.levels(envelopes, usable), shares.argmax()
+        levels, best = muscles.levels(envelopes, usable), int(shares.argmax())
         self._implausible = bool((levels > muscles.full + IMPLAUSIBLE).any())
         if self._implausible:
             self.forget()

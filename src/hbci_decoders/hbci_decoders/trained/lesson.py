@@ -111,7 +111,7 @@ class Lesson:
         counts = np.bincount(found[found >= 0], minlength=len(classes))
         if counts.min() < 2:
             raise HbciError(
-                f"too little usable signal is labelled '{classes[counts.argmin()]}': "
+                f"too little usable signal is labelled '{classes[int(counts.argmin())]}': "
                 f"record more trials, each longer than {window + 0.5:g} s"
             )
         spacing = int(np.ceil(counts.sum() / MOST_EXAMPLES))

@@ -77,6 +77,7 @@ class Leeb(Method[MotorSettings]):
 
     step_seconds = 1 / 16
     TASK_FEATURES, REST_FEATURES = 8, 3
+    _evidence: Array
 
     def __init__(self, spec: SignalSpec, step: int, values: Values, settings: MotorSettings) -> None:
         self._spectra = self._front_end(spec, step)
