@@ -105,7 +105,7 @@ def _score_files(arguments: argparse.Namespace) -> Any:
 def _methods(arguments: argparse.Namespace) -> dict[str, DecoderChoice]:
     """The one that was asked for comes first."""
     asked = DecoderChoice.from_arguments(arguments.name, arguments)
-    methods = {"profile" if asked.model else asked.settings.method: asked}
+    methods: dict[str, DecoderChoice] = {"profile" if asked.model else asked.settings.method: asked}
     for method in () if arguments.method or asked.type.needs_model else ("default", "reference"):
         methods.setdefault(method, DecoderChoice(asked.type, replace(asked.settings, method=method)))  # type: ignore[arg-type]
     return methods

@@ -136,7 +136,7 @@ def _muse() -> dict[str, Figures]:
         "default, Right AUX alone": replace(both, channels=("Right AUX",)),
         "reference": replace(both, method="reference"),
     }
-    table = {}
+    table: dict[str, Figures] = {}
     for name, settings in variants.items():
         changes = [
             replace(session, trials=[one for one in session.trials if one.label not in (one.previous, IDLE)])
