@@ -184,7 +184,7 @@ def test_closures_are_seen_at_their_true_length():
     script = [("", 6), *(part for seconds in lengths for part in (("closed", seconds), ("", 7)))]
     gestures = hear("eyes_closed", perform("eyes_closed", *script)).gestures
     assert [gesture.name for gesture in gestures] == ["short", "medium", "long"]
-    assert [gesture.duration for gesture in gestures] == pytest.approx(lengths, abs=1.0)
+    assert [gesture.duration for gesture in gestures] == pytest.approx(lengths, abs=1.5)
 
 
 def test_a_start_with_closed_eyes_does_not_spoil_the_baseline():

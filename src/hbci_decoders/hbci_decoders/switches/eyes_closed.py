@@ -145,16 +145,21 @@ class ClosureDetector:
         known = ~np.isnan(spectrum.alpha[0] + alpha[0])
         if not known.any():
             return np.zeros(len(alpha)), 1.0
-        slow, _, muscle = (spectrum.flanks / flanks)[:, known].mean(axis=1)
-        artefact = max(1.0, slow / SLOW_SLACK, muscle / MUSCLE_SLACK)
-        flicker = OVER_FLICKER * spectrum.flanks[1, known].sum() / (spectrum.alpha[:, known].sum(axis=1) + 1e-300)
-        ratios = spectrum.alpha / alpha
-        self._lately.push(ratios[:, known].mean(axis=1)[None])
+        power, ratios = spectrum.alpha[:, known], (spectrum.alpha / alpha)[:, known]
+        self._notice_drop(ratios)
+        slow, _, muscle = (spectrum.flanks / flanks)[:, known]
+        artefacts = np.maximum(slow / SLOW_SLACK, muscle / MUSCLE_SLACK)
+        artefact = max(1.0, float(np.median(artefacts)))
+        flicker = OVER_FLICKER * np.median(spectrum.flanks[1, known] / (power + 1e-300), axis=1)
+        # One loose electrode must neither press the switch nor mute it.
+        rise = best_channels(ratios / np.maximum(1.0, artefacts / (2 * artefact))) / np.maximum(artefact, flicker)
+        return np.log(np.maximum(rise / self._threshold, math.exp(-2))), artefact
+
+    def _notice_drop(self, ratios: Array) -> None:
+        self._lately.push(ratios.mean(axis=1)[None])
         if self._lately.full and np.quantile(self._lately.latest(), 0.6, axis=0).min() < 1 / DROP:
             self._baseline.keep_only(DROP_STEPS)
             self._lately.clear()
-        evidence = np.log(best_channels(ratios) / self._threshold / np.maximum(artefact, flicker) + 1e-3)
-        return np.maximum(evidence, -2.0), artefact
 
     def _begin_closure(self, build_up: int) -> None:
         self._baseline.take_back(build_up)
