@@ -204,7 +204,9 @@ def test_the_joystick_takes_over(graph, stack):
 
 def test_the_simulated_base_times_out_when_commands_end(graph):
     graph.start(SimChairNode)
-    odometry, scans, maps, contacts = (graph.listen(topic) for topic in (topics.ODOM, topics.SCAN, MAP, CONTACTS))
+    odometry, scans, maps, contacts = (
+        graph.listen(topic) for topic in (topics.ODOM, topics.SCAN, MAP, topics.SIM_CONTACTS)
+    )
     commands = graph.publisher(velocity_topic("cmd_vel", False))
     timer = graph.probe.every(0.05, lambda: commands.publish(velocity_to_message(Velocity(0.3, 0.0))))
     graph.wait_for(lambda: odometry and odometry[-1].twist.twist.linear.x > 0.2)

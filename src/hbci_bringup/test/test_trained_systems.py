@@ -32,7 +32,7 @@ def test_chais_two_channel_chair(graph, tmp_path):
     assert model.labels == ("arithmetic", "cube", "letter")  # counting leaves no trace in this rider
 
     modes, intents = graph.listen(topics.MODE), graph.listen(topics.INTENT)
-    drive(graph, tmp_path / "rider.json", "config:=chai", "goal:=3.3,2.4")
+    drive(graph, tmp_path / "rider.json", "config:=chai", "goal:=3.3,3.3")
     assert "mental" in {mode.name for mode in modes} and modes[-1].name == "off"
     assert ("forward", ["mental_task"]) in [(intent.command, list(intent.sources)) for intent in intents]
 
@@ -41,7 +41,7 @@ def test_leebs_rider_tires_on_the_way(graph, tmp_path):
     calibrate(graph, "motor,emg_hands", tmp_path / "rider.json", "config:=leeb", trials=8)
 
     estimates, intents = graph.listen(topics.PROBABILITIES), graph.listen(topics.INTENT)
-    drive(graph, tmp_path / "rider.json", "config:=leeb", "goal:=5.6,2.4", "sim_body.tire_after:=0.7")
+    drive(graph, tmp_path / "rider.json", "config:=leeb", "goal:=5.6,3.3", "sim_body.tire_after:=0.7")
     muscle = [one for one in estimates if one.source == "emg_hands" and message_to_estimate(one).detected()]
     commands = [to_seconds(intent.header.stamp) for intent in intents if intent.command != "stop"]
     assert commands[0] <= to_seconds(muscle[-1].header.stamp) + 0.5 < commands[-1]

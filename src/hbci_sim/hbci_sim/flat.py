@@ -11,7 +11,7 @@
 
 from hbci_core.chair import Pose
 
-START = Pose(1.5, 2.4, 0.0)
+START = Pose(1.5, 3.3, 0.0)
 PLACES = {
     "kitchen": (9.5, 2.6),
     "living_room": (3.0, 2.4),

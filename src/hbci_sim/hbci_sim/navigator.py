@@ -11,6 +11,7 @@ from hbci_core.errors import HbciError
 from hbci_sim.contact import touches_world
 from hbci_sim.world import World
 
+COMMANDS = ("forward", "left", "right")
 ARRIVAL_RADIUS = 1.0
 _CELL = 0.1
 _NARROWEST = 0.8  # as measured between cell centres, which lets a 0.85 m door through
@@ -76,6 +77,8 @@ class Navigator:
         self._chair = chair or Chair()
         self._routes = routes_of(world)
         self._next = self._routes.towards(self._goal)
+        self._last: tuple[Pose, str] | None = None
+        self._tried: list[tuple[Pose, str]] = []
 
     def arrived(self, pose: Pose) -> bool:
         return abs(pose.position - self._goal) < ARRIVAL_RADIUS
@@ -88,6 +91,26 @@ class Navigator:
             points.append(complex(self._routes.points[node]))
             length -= abs(points[-1] - points[-2])
         return points
+
+    def decide(self, pose: Pose, linear: float, angular: float) -> str | None:
+        """As `wanted`, for a rider who then gives the command. Where one has twice led nowhere, it tries another."""
+        wanted = self.wanted(pose, linear, angular)
+        if wanted not in COMMANDS:
+            return wanted
+        if abs(linear) >= 0.1:
+            if self._still_to_turn(pose, wanted):
+                return None
+            self._last = pose, wanted
+            return wanted
+        here = [
+            command
+            for there, command in self._tried
+            if abs(there.position - pose.position) < 0.25 and math.cos(there.yaw - pose.yaw) > 0.97
+        ]
+        chosen = min(COMMANDS, key=lambda command: here.count(command) + 1.5 * (command != wanted))
+        self._last = pose, chosen
+        self._tried.append(self._last)
+        return chosen
 
     def wanted(self, pose: Pose, linear: float, angular: float) -> str | None:
         """`forward`, `left`, `right` or `stop`, or None while the chair is doing well without a command."""
@@ -106,6 +129,21 @@ class Navigator:
         if abs(error) < self._tolerance and self._coast(pose, 0.3) != pose:
             return "forward"
         return "left" if error > 0 else "right"
+
+    def regrets(self, pose: Pose) -> bool:
+        """Whether the turn last decided on, and not yet given, has been overtaken by what the chair did meanwhile."""
+        if not self._last or self._last[1] == "forward":
+            return False
+        side = 1 if self._last[1] == "left" else -1
+        error = side * self._error(pose, 1.5)
+        return -2.0 < error < (0.6 if side * wrap(pose.yaw - self._last[0].yaw) > 0.3 else -0.6)
+
+    def _still_to_turn(self, pose: Pose, wanted: str) -> bool:
+        """The chair is rolling on to the opening that was asked for, so asking again would turn it twice."""
+        if not self._last or self._last[1] != wanted:
+            return False
+        turned = wrap(pose.yaw - self._last[0].yaw) * (1 if wanted == "left" else -1)
+        return -0.3 < turned < 0.5 and abs(self._error(pose, 1.5)) < 1.2
 
     def _while_rolling(self, pose: Pose, linear: float) -> str | None:
         ahead = self.route(pose.position, linear * self._delay)[-1]

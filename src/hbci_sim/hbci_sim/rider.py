@@ -65,15 +65,19 @@ class Rider:
 
     def drive(self, navigator: Navigator, mode: str) -> Script:
         view = self._view
+
+        def overtaken() -> bool:
+            return view.pose is not None and navigator.regrets(view.pose)
+
         while view.pose is None or not navigator.arrived(view.pose) or abs(view.linear) > 0.05:
             yield from self.enter(mode)
-            wanted = view.pose and view.driving_enabled and navigator.wanted(view.pose, view.linear, view.angular)
+            wanted = view.pose and view.driving_enabled and navigator.decide(view.pose, view.linear, view.angular)
             if wanted == "stop" and view.switch and "stop" not in view.labels:
                 self._say("wants to stop: one touch of the switch")
                 yield from self._press(0.35 if view.switch != "eyes_closed" else 3.2)
                 yield from self._do(REST, self._pause_between_gestures)
             elif wanted and self._can_give(wanted):
-                yield from self._command(wanted, f"wants to go {wanted}")
+                yield from self._command(wanted, f"wants to go {wanted}", overtaken)
             else:
                 yield REST
 
@@ -98,11 +102,11 @@ class Rider:
         view = self._view
         return command in view.labels and view.now - view.last_chosen.get(view.labels[command], -math.inf) > 1.0
 
-    def _command(self, command: str, thought: str) -> Script:
+    def _command(self, command: str, thought: str, give_up: Callable[[], bool] = lambda: False) -> Script:
         view, seen, mode = self._view, self._view.commands_seen, self._view.mode
         action = Action.for_label(view.decoder, view.labels.get(command, ""))
         self._say(f"{thought}: " + (f"looks at {action.look} Hz" if action.look else f"does the task '{action.task}'"))
-        yield from self._do(action, PATIENCE, until=lambda: view.commands_seen > seen or view.mode != mode)
+        yield from self._do(action, PATIENCE, until=lambda: view.commands_seen > seen or view.mode != mode or give_up())
         yield from self._do(REST, BETWEEN_COMMANDS)
 
     def _gesture(self, gesture: str) -> Script:

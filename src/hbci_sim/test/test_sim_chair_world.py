@@ -84,6 +84,18 @@ def test_the_navigator_asks_ahead_of_time():
     assert navigator.wanted(Pose(9.5, 2.8, 0), 0.5, 0) == "stop"
 
 
+def test_the_rider_does_not_ask_twice_for_one_door_and_drops_a_turn_that_is_done():
+    navigator = Navigator(FLAT, FLAT.places["kitchen"])
+    assert [navigator.decide(Pose(x, 5.9, 0), 0.5, 0) for x in (7.3, 7.6)] == ["right", None]
+    assert not navigator.regrets(Pose(8.0, 5.9, 0))
+    assert navigator.regrets(Pose(9.5, 5.0, -math.pi / 2))
+
+
+def test_the_rider_tries_something_else_where_a_command_leads_nowhere():
+    navigator = Navigator(FLAT, FLAT.places["kitchen"])
+    assert [navigator.decide(Pose(2, 5.9, 0), 0, 0) for _ in range(3)] == ["forward", "forward", "left"]
+
+
 def write_map(folder, text):
     grey = np.full((40, 60), 254, np.uint8)
     grey[0], grey[:, -10:] = 0, 205  # a wall at the top, and unknown floor to the right

@@ -6,9 +6,8 @@ import numpy as np
 
 from hbci_core.chair import STILL, Pose, Velocity
 from hbci_sim.laser import SimLaser
-from hbci_sim.navigator import Navigator
+from hbci_sim.navigator import COMMANDS, Navigator
 
-COMMANDS = ("forward", "left", "right")
 _GLANCE = 0.3  # seconds between looks at the way
 _REACTION = 0.8  # seconds in which the rider sees what a command did
 
@@ -39,26 +38,13 @@ class Rider:
 
 
 class RouteRider(Rider):
-    """Follows the navigator, and tries something else at a spot where its advice has twice led nowhere."""
-
     def __init__(self, navigator: Navigator, random: np.random.Generator, delay: float, accuracy: float) -> None:
         super().__init__(random, delay, accuracy)
         self._navigator = navigator
-        self._tried: list[tuple[Pose, str]] = []
 
     def choose(self, pose: Pose, velocity: Velocity) -> str | None:
-        wanted = self._navigator.wanted(pose, *velocity)
-        if wanted not in COMMANDS:
-            return None
-        if abs(velocity.linear) < 0.1:
-            here = [
-                command
-                for there, command in self._tried
-                if abs(there.position - pose.position) < 0.25 and math.cos(there.yaw - pose.yaw) > 0.97
-            ]
-            wanted = min(COMMANDS, key=lambda command: here.count(command) + 1.5 * (command != wanted))
-            self._tried.append((pose, wanted))
-        return wanted
+        wanted = self._navigator.decide(pose, *velocity)
+        return wanted if wanted in COMMANDS else None
 
 
 class CrashRider(Rider):

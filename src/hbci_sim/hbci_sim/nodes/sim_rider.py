@@ -20,6 +20,8 @@ from hbci_sim.navigator import Navigator
 from hbci_sim.rider import Rider, Script, View
 from hbci_sim.world import load_world
 
+_COMMAND_DELAY = 3.8  # seconds from wanting a command until it is decoded, roughly
+
 
 @dataclass(frozen=True)
 class RiderSettings(Settings):
@@ -60,12 +62,12 @@ class RiderNode(HbciNode[RiderSettings]):
             return None
         world = load_world(self.settings.map)
         if goal in world.places:
-            return Navigator(world, world.places[goal])
+            return Navigator(world, world.places[goal], _COMMAND_DELAY)
         try:
             x, y = map(float, goal.split(","))
         except ValueError:
             raise unknown("goal", goal, [*world.places, "x,y"]) from None
-        return Navigator(world, (x, y))
+        return Navigator(world, (x, y), _COMMAND_DELAY)
 
     def _errands(self, navigator: Navigator | None) -> Script:
         settings, rider = self.settings, Rider(self._view, lambda thought: self._tell("rider", thought))
