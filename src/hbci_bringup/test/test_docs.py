@@ -45,7 +45,7 @@ def test_links_lead_somewhere_and_arguments_exist(page):
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], target
     known = {name for system in system_names() for name in load_system(system).arguments}
-    assert set(re.findall(r"(?<![\w.-])([a-z]\w*):=", text)) - known <= {"name"}
+    assert set(re.findall(r"(?<![\w.-])(?<!-p )([a-z]\w*):=", text)) - known <= {"name"}
 
 
 def test_the_example_config_and_scheme_load(tmp_path):

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -32,6 +33,8 @@ def checked(name: str, argument: Argument, value: str, folder: Path) -> str:
         return value
     if argument.kind == "positive" and not _is_positive(value):
         raise HbciError(f"{name} must be a number above 0, not '{value}'")
+    if argument.kind == "ros_name" and not re.fullmatch(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", value, re.ASCII):
+        raise HbciError(f"{name} must be letters, digits and underscores, with no digit first, not '{value}'")
     if argument.kind not in ("file", "path"):
         return value
     shelf = sorted((config_dir() / argument.shipped_in).glob("*.yaml")) if argument.shipped_in else []

@@ -19,7 +19,7 @@ class Argument(Settings):
     default: str = ""
     choices: tuple[str, ...] = ()
     # `file` must exist and `path` need not; both are made absolute.
-    kind: Literal["text", "bool", "positive", "file", "path"] = "text"
+    kind: Literal["text", "bool", "positive", "ros_name", "file", "path"] = "text"
     shipped_in: str = ""  # a folder of config/ in which a bare name is looked up
     only_with: dict[str, tuple[str, ...]] = setting({}, "")  # refused unless these arguments have a listed value
 

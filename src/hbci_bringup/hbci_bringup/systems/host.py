@@ -11,7 +11,6 @@ import time
 from functools import partial
 from typing import Any
 
-from rclpy.exceptions import InvalidNamespaceException
 from rclpy.parameter import Parameter
 
 from hbci_core.errors import HbciError, one_line
@@ -41,7 +40,7 @@ def main(status_descriptor: int) -> int:
     try:
         makers = [partial(make_node, node, order["namespace"]) for node in order["nodes"]]
         run_nodes(makers, wait_for_the_others, ["--ros-args", *remaps])
-    except (HbciError, InvalidNamespaceException) as error:
+    except HbciError as error:
         tell(error=one_line(error))
         return 1
     return 0
