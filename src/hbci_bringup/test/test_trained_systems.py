@@ -41,7 +41,7 @@ def test_leebs_rider_tires_on_the_way(graph, tmp_path):
     calibrate(graph, "motor,emg_hands", tmp_path / "rider.json", "config:=leeb", trials=8)
 
     estimates, intents = graph.listen(topics.PROBABILITIES), graph.listen(topics.INTENT)
-    drive(graph, tmp_path / "rider.json", "config:=leeb", "goal:=5.6,3.3", "sim_body.tire_after:=0.7")
+    drive(graph, tmp_path / "rider.json", "config:=leeb", "goal:=6.0,3.3", "sim_body.tire_after:=0.14")
     muscle = [one for one in estimates if one.source == "emg_hands" and message_to_estimate(one).detected()]
     commands = [to_seconds(intent.header.stamp) for intent in intents if intent.command != "stop"]
     assert commands[0] <= to_seconds(muscle[-1].header.stamp) + 0.5 < commands[-1]

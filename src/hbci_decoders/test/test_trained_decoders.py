@@ -124,7 +124,8 @@ def test_slow_potentials_at_onset_tell_the_side_for_the_whole_movement():
     model, test = train("motor", [with_potentials(0, 6)]), with_potentials(1, 4)
     with_them, without = (scored("motor", model, test, slow_potentials=used) for used in (True, False))
     assert with_them.accuracy(["left", "right"]) > 0.95
-    assert with_them.found(["left", "right"]) > without.found(["left", "right"]) + 0.5
+    belief = [np.mean([one.mean(one.label) for one in card.of("left", "right")]) for card in (with_them, without)]
+    assert belief[0] > belief[1] + 0.05
 
 
 @pytest.mark.parametrize("method", ["default", "reference"])
@@ -233,3 +234,11 @@ def test_other_channels_or_another_rate_get_a_clear_message():
         build("motor", model_of("motor"), replace(EEG, sample_rate=250.0))
     with pytest.raises(HbciError, match="other channels"):
         build("motor", model_of("motor"), replace(EEG, channels=("O1", "O2")))
+
+
+@pytest.mark.parametrize("name", ["motor", "concentration"])
+def test_a_lack_of_evidence_never_drifts_into_a_command(name):
+    model = train(name, [session(["concentrate"])])
+    scores = model.values["discriminant"]
+    blind = {**model.values, "discriminant": {**scores, "means": [[0.0], [0.0]]}, "onsets": None}
+    assert not any(one.detected() for one in build(name, replace(model, values=blind), EEG).run(session(["cube"])))

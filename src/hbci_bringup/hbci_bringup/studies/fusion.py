@@ -134,10 +134,11 @@ def _muscles(arm: Path, session: str) -> tuple[Array, Array]:
 def _plot(figures: Mapping[str, Figures], path: Path) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure((11, 3.4), layout="constrained")
+    figure = Figure((13, 3.6), layout="constrained")
     for axes, (title, table) in zip(figure.subplots(1, len(figures)), figures.items(), strict=True):
         for name, values in table.items():
             axes.plot(list(values), list(values.values()), "--" if "alone" in name else "o-", label=name)
         axes.set(title=title, xlabel="EMG weakened by")
+        axes.tick_params(labelsize=8)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
     figure.savefig(path, dpi=90)

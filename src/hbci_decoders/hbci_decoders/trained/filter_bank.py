@@ -26,7 +26,7 @@ _DISTANCE_MEMORY = 20.0
 
 @dataclass(frozen=True)
 class FilterBankSettings(DecoderSettings):
-    rest_seconds: float = setting(5.0, "expected rest between commands; more means fewer false ones", least=1)
+    rest_seconds: float = setting(15.0, "expected rest between commands; more means fewer false ones", least=1)
     recentre: float = setting(0.0, "seconds over which to follow a drifting baseline; 0 does not", least=0)
 
 
@@ -43,7 +43,9 @@ class FilterBank(Method[B]):
     spare_channels = 0.25
     bands: ClassVar[tuple[tuple[float, float], ...]] = ((4, 8), (8, 13), (13, 20), (20, 30), (30, 45))
     shrinkage: ClassVar[float] = 0.3
-    task_seconds: ClassVar[float] = 6.0  # how much longer a task is expected to last, once under way
+    # How much longer a task is expected to last, once under way. Well under `rest_seconds`, or a lack of evidence
+    # would drift into a command.
+    task_seconds: ClassVar[float] = 4.0
 
     def __init__(self, spec: SignalSpec, step: int, values: Values, settings: B) -> None:
         self._covariances = BandCovariances(spec, step, values["bands"], self.window)

@@ -28,6 +28,7 @@ _SIDES = re.compile("left|right")
 
 @dataclass(frozen=True)
 class MotorSettings(FilterBankSettings):
+    rest_seconds: float = setting(5.0, "expected rest between commands; more means fewer false ones", least=1)
     recentre: float = setting(60.0, "seconds over which to follow a drifting baseline; 0 does not", least=0)
     slow_potentials: bool = setting(True, "also learn, and use, the slow potentials at a movement's start and end")
     symmetry: float = setting(0.6, "weight of mirrored trials in training; 0 if one side is damaged", least=0, most=1)

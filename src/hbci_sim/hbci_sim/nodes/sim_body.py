@@ -96,8 +96,8 @@ class BodyNode(HbciNode[BodySettings]):
         eeg = self._eeg.take(spec.samples(seconds), action, self._stimuli_on or bool(self._cued))
         self._eeg_out.publish(chunk_to_message(Chunk(spec, first * spec.samples(PERIOD), eeg), stamp))
         if self._emg and self._emg_out:
-            self._hand_work += seconds * (action.task in ("left", "right", "both") and self._cued is None)
             fatigue = min(1.0, self._hand_work / (self.settings.tire_after or math.inf))
+            self._hand_work += seconds * (action.task in ("left", "right", "both") and self._cued is None)
             spec = self._emg.spec
             emg = self._emg.take(spec.samples(seconds), action, fatigue)
             self._emg_out.publish(chunk_to_message(Chunk(spec, first * spec.samples(PERIOD), emg), stamp))
