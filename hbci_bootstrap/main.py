@@ -10,6 +10,8 @@ from hbci_bootstrap.steps import SetupError, exclusive
 from hbci_bootstrap.workspace import Workspace
 
 EXTRAS = ("devices", "view", "test")
+PARALLEL = ["-n", "3", "--dist", "worksteal"]  # the live tests mostly wait, so this suits two cores too
+SAFE_PATH = ["-P"] * (sys.version_info >= (3, 11))  # so that a user's `yaml.py` does not replace the library
 
 
 def main() -> int:
@@ -33,7 +35,9 @@ def _run(workspace: Workspace, arguments: list[str]) -> int:
         _prepare(workspace, rest)
         return 0
     _prepare(workspace, {"test": EXTRAS, "view": ("view",)}.get(command, ()))
-    program = ["-m", "pytest", *rest] if command == "test" else ["-m", "hbci_bringup", *arguments]
+    program = (
+        ["-m", "pytest", *PARALLEL, *rest] if command == "test" else [*SAFE_PATH, "-m", "hbci_bringup", *arguments]
+    )
     if command == "test":
         os.chdir(workspace.sources.parent)
     return os.execve(workspace.python, [str(workspace.python), *program], workspace.environment())

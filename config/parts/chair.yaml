@@ -2,8 +2,8 @@ version: 1
 arguments:
   base: {choices: [sim, external, sabertooth, roboteq, remote], default: sim, help: "what takes cmd_vel; `external` is your own base; with `remote`, the `drive` system runs on another computer"}
   stamped: {kind: bool, default: "false", help: "velocities are TwistStamped rather than Twist"}
-  map: {kind: file, help: "a map_server YAML file for the simulated chair; by default the built-in flat"}
-  help: {help: "how much the chair steers by itself, from 0 (it only stops) to 1"}
+  map: {kind: file, only_with: {base: sim}, help: "a map_server YAML file for the simulated chair; by default the built-in flat"}
+  help: {only_with: {base: [sim, external, sabertooth, roboteq]}, help: "how much the chair steers by itself, from 0 (it only stops) to 1"}
 nodes:
   shared_control:
     run: hbci_wheelchair/shared_control

@@ -12,7 +12,7 @@ nodes:
     variants:
       - unless: {frequencies: ""}
         parameters: {frequencies: $frequencies}
-      - when: {source: sim}
+      - when: {source: sim, base: [sim, ""]}
         parameters: {simulated: true}
   markers:
     run: hbci_viz/markers

@@ -1,9 +1,9 @@
 version: 1
 arguments:
-  menu: {kind: file, shipped_in: homes, default: mora, help: "the devices and their menu: mora, flat or your own file"}
+  menu: {<<: &needs_home {only_with: {has_home_mode: "true"}, because: "needs a scheme with a home mode, such as scheme:=drive_home"}, kind: file, shipped_in: homes, default: mora, help: "the devices and their menu: mora, flat or your own file"}
   mqtt: {help: "an MQTT broker, as HOST:PORT or mqtts://HOST:PORT; devices that name no bridge are then on it"}
-  home_assistant: {help: "Home Assistant, as HOST:PORT or https://HOST:PORT, for devices with that bridge"}
-  knx: {help: "a KNX/IP interface, as HOST:PORT, for devices with that bridge"}
+  home_assistant: {<<: *needs_home, help: "Home Assistant, as HOST:PORT or https://HOST:PORT, for devices with that bridge"}
+  knx: {<<: *needs_home, help: "a KNX/IP interface, as HOST:PORT, for devices with that bridge"}
   simulate_home: {kind: bool, default: "false", help: "simulate every device, whatever its bridge"}
 nodes:
   menu:

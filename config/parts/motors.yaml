@@ -1,6 +1,9 @@
 version: 1
 arguments:
-  base_port: {only_with: {base: [sabertooth, roboteq]}, help: "the motor controller's serial port"}
+  base_port:
+    only_with: {base: [sabertooth, roboteq]}
+    never_with: {source: sim}
+    help: the motor controller's serial port; simulated signals may not drive it
 nodes:
   motors:
     run: hbci_wheelchair/motors

@@ -19,7 +19,10 @@ arguments:
   emg:
     only_with: {source: *routed}
     help: the channels or pairs for hbci/emg, or all; they are the second device's if there is one
-  emg_source: {help: "a second device, whose channels go to hbci/emg"}
+  emg_source:
+    never_with: {source: sim}
+    because: is for a second device; with one device, write source:=DEVICE emg:=all
+    help: a second device, whose channels go to hbci/emg
   emg_port: {only_with: {emg_source: [cyton, cyton_daisy, serial, brainflow]}, help: "the second device's serial port"}
 nodes:
   source:

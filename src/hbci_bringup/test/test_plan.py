@@ -34,6 +34,21 @@ def test_the_simulated_rider_never_drives_a_real_base(base):
     assert "sim_rider" not in nodes(base=base)
 
 
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"base": "roboteq", "base_port": "/dev/null"}, "does not go with source:=sim"),
+        ({"emg_source": "cyton"}, "with one device"),
+        ({"menu": "flat"}, "scheme with a home mode"),
+        ({"base": "remote", "help": "0"}, "needs base:=sim"),
+        ({"base": "remote", "guard.stamped": "true"}, "guard does not run"),
+    ],
+)
+def test_arguments_that_would_do_harm_or_nothing_are_refused(given, cause):
+    with pytest.raises(HbciError, match=cause):
+        nodes(**given)
+
+
 def test_the_command_line_wins_over_the_config_which_wins_over_the_defaults(tmp_path):
     path = config(tmp_path, "arguments: {frequencies: [16, 18.5], switch: none}\nfusion: {idle_timeout: 5}\n")
     assert nodes(config=path)["ssvep"].parameters["frequencies"] == "16,18.5"
@@ -74,6 +89,7 @@ def test_users_text_is_not_expanded(tmp_path):
         ("fusion: {settle: }", "fusion.settle must be a value"),
         ("fusion: {}\nfusion: {}", "line 2: 'fusion' is given twice"),
         ("nodes: {mine: {process: x}}", "needs `run: package/executable`"),
+        ("remap: {cmd_vel: /diff-drive/cmd_vel}", "letters, digits and underscores"),
         ("version: 7", "version 7"),
     ],
 )

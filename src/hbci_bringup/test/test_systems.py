@@ -7,16 +7,19 @@ import shutil
 import signal
 import subprocess
 import time
+from dataclasses import replace
 
 import psutil
 import pytest
 from lifecycle_msgs.srv import GetState
+from std_msgs.msg import Bool
 
 from hbci_core.chair import STILL
 from hbci_core.ros import topics
 from hbci_core.ros.messages import to_seconds
 from hbci_core.ros.motion import message_to_velocity, velocity_topic
 from hbci_drivers.files import read_recording
+from hbci_wheelchair.nodes.guard import GuardNode
 
 MEANINGS = {"13": "forward", "17": "left", "21": "right"}
 
@@ -86,6 +89,20 @@ def test_however_the_command_is_ended_the_last_velocity_is_a_fresh_zero(graph, n
     assert to_seconds(commands[-1].header.stamp) > sent
     assert system.popen.returncode == (-number if number == signal.SIGKILL else 0)
     assert "Traceback" not in system.stderr
+
+
+def test_the_simulation_ends_rather_than_drive_a_real_base(graph):
+    graph.probe.publisher(topics.ODOM)
+    demo = finished(graph, "demo")
+    assert demo.popen.returncode == 1
+    assert "a real base may be listening" in demo.stderr
+
+
+def test_an_emergency_stop_that_was_latched_before_the_start_holds(graph):
+    graph.probe.publisher(replace(topics.EMERGENCY_STOP, qos=topics.LATCHED)).publish(Bool(data=True))
+    states = graph.listen(topics.GUARD)
+    graph.start(GuardNode)
+    assert graph.wait_for(lambda: [state for state in states if state.emergency_stop])[0].stopped
 
 
 def _running(process):

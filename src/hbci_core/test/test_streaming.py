@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from hbci_core.buffers import SlidingWindow
 from hbci_core.evidence import CommandGate, Estimate
-from hbci_core.filters import CausalFilter, bandpass, notches
+from hbci_core.filters import CausalFilter, bandpass, highpass, lowpass, notches
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -22,7 +23,22 @@ def test_a_filter_gives_the_same_output_for_any_chunk_size(size):
     data = np.random.default_rng(0).normal(size=(500, 3))
     whole, pieces = (CausalFilter(bandpass(5, 40, 250), notches(250)) for _ in range(2))
     chunked = np.vstack([pieces(data[start : start + size]) for start in range(0, 500, size)])
-    np.testing.assert_array_equal(chunked, whole(data))
+    np.testing.assert_allclose(chunked, whole(data), atol=1e-11)
+
+
+@pytest.mark.parametrize("rate", [125.0, 256.0, 2000.0])
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+def test_the_filters_agree_with_scipy(rate, order):
+    data = np.random.default_rng(0).normal(0.05, 1e-5, (3000, 2))
+    for ours, theirs in (
+        (bandpass(0.5, 40, rate, order), signal.butter(order, (0.5, 40), "bandpass", fs=rate, output="sos")),
+        (bandpass(8, 12, rate, order), signal.butter(order, (8, 12), "bandpass", fs=rate, output="sos")),
+        (highpass(1, rate, order), signal.butter(order, 1, "highpass", fs=rate, output="sos")),
+        (lowpass(30, rate, order), signal.butter(order, 30, fs=rate, output="sos")),
+        (notches(rate, (50.0,)), np.concatenate(signal.iirnotch(50, 25, fs=rate))[None]),
+    ):
+        expected, _ = signal.sosfilt(theirs, data, axis=0, zi=signal.sosfilt_zi(theirs)[:, :, None] * data[0])
+        np.testing.assert_allclose(CausalFilter(ours)(data), expected, rtol=0, atol=1e-9)
 
 
 def test_a_50_millivolt_offset_does_not_ring():

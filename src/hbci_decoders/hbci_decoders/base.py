@@ -118,6 +118,7 @@ class Decoder(ABC, Generic[S]):
                 f"and this signal has {spec.sample_rate:g} Hz; calibrate again"
             )
         try:
+            pick(self.settings.channels or model.channels, model.channels)
             return pick(spec.channels, model.channels)
         except HbciError as error:
             raise HbciError(f"the profile's {self.name} model was made for other channels: {error}") from None

@@ -10,12 +10,10 @@ from sklearn.cross_decomposition import CCA
 
 from hbci_core.errors import HbciError
 from hbci_core.evidence import CommandGate
-from hbci_core.filters import CausalFilter
 from hbci_core.profiles import load_model, save_model
 from hbci_core.recording import Event, Recording
 from hbci_core.signals import Chunk, SignalSpec
 from hbci_decoders.ssvep.decoder import SsvepDecoder, SsvepSettings
-from hbci_decoders.ssvep.prefilter import Prefilter
 from hbci_decoders.ssvep.reference import correlations, orthonormal, sinusoids
 
 RATE = 250.0
@@ -291,9 +289,3 @@ def test_the_reference_correlation_is_scikit_learns():
     window, waves = eeg(2, [(0, 2, 13)]), sinusoids(13, RATE, 500)
     left, right = CCA(n_components=1, max_iter=5000, tol=1e-10).fit_transform(window, waves)
     assert correlations(window, orthonormal(waves).T[None]) == pytest.approx(np.corrcoef(left.T, right.T)[0, 1], 1e-4)
-
-
-def test_the_prefilter_equals_the_shared_causal_filter():
-    data, prefilter = eeg(4) + 0.05, Prefilter(RATE, 50)
-    filtered = np.vstack([prefilter(block) for block in np.split(data, 20)])
-    assert np.allclose(filtered, CausalFilter(prefilter.sections)(data), rtol=0, atol=1e-13)

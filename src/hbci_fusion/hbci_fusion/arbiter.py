@@ -134,6 +134,8 @@ class Arbiter:
 
     def set_calibrating(self, calibrating: bool, stimuli: bool) -> None:
         """During calibration the rider performs commands without meaning them."""
+        if calibrating or self._calibrating:
+            self._gestures.void()
         self._calibrating, self._calibration_stimuli = calibrating, calibrating and stimuli
 
     def status(self, now: float) -> Status:
@@ -146,8 +148,10 @@ class Arbiter:
             bool(hold),
         )
 
-    def _enter(self, name: str, reason: str, resume: str = "") -> None:
+    def _enter(self, name: str, reason: str, resume: str = "", by_gesture: bool = False) -> None:
         self.mode, self._reason = name, reason
+        if not by_gesture:
+            self._gestures.void()
         self._last_activity = self._switch_time
         self._resume = "" if self._has_switch else resume  # with no switch, nobody else could switch on again
 
@@ -162,7 +166,7 @@ class Arbiter:
         gesture = self._gestures.update(estimate)
         destination = gesture and self.scheme.exits(self.mode, self.switch).get(gesture.name)
         if gesture and destination and not self._calibrating and (fresh or destination == self.scheme.start):
-            self._enter(destination, f"the rider's switch ({gesture.name})")
+            self._enter(destination, f"the rider's switch ({gesture.name})", by_gesture=True)
         if label and driving and not was_pressed:
             return [Decision("stop", "", estimate.probabilities[label], (self.switch,), estimate.time)]
         return []
@@ -170,11 +174,15 @@ class Arbiter:
     def _may(self, decision: Decision, now: float) -> bool:
         # A command that was already building when the rider asked to stop must not set the chair off again.
         settling = self._switch_time - self._last_press <= self._settings.settle and self.switch not in decision.sources
-        held = decision.command in DRIVING_COMMANDS and self._hold(now)
-        return not (settling or held or self._calibrating)
+        # Calling the carer must not depend on the carer's page.
+        return not (settling or (self._hold if decision.command in DRIVING_COMMANDS else self._rider_hold)(now))
 
     def _hold(self, now: float) -> str:
         """Why the chair may not move just now, if anything is wrong."""
+        silent = self.console.ever_heard and not self.console.alive(now)
+        return self._rider_hold(now) or ("the carer's page, with its stop button, does not answer" if silent else "")
+
+    def _rider_hold(self, now: float) -> str:
         decoders = self.scheme.modes[self.mode].decoders
         if self._calibrating:
             return "calibration is running"
@@ -186,14 +194,14 @@ class Arbiter:
             return f"no signal for {' or '.join(decoders)}"
         if decoders and not self._has_switch and not any(self._liveness[name].usable(now) for name in decoders):
             return "the signal cannot be used just now"
-        if self.console.ever_heard and not self.console.alive(now):
-            return "the carer's page, with its stop button, does not answer"
         return ""
 
     def _trouble(self, mode: str, now: float) -> str:
         """Why a mode has to end, if it does."""
         if self._calibrating:
             return "calibration began"
+        if self._has_switch and not self._liveness[self.switch].ever_heard:
+            return f"there is no signal for the {self.switch} switch, so the rider could not leave it"
         for group in ([self.switch] if self._has_switch else [], self.scheme.modes[mode].decoders):
             known = [self._liveness[name] for name in group if self._liveness[name].ever_heard]
             if known and all(one.silent_for(now) > self._settings.lost_timeout for one in known):

@@ -78,6 +78,10 @@ class GestureReader:
             return None
         return self._while_pressed(time) if pressed else self._after_release(time)
 
+    def void(self) -> None:
+        """The gesture under way was begun for a mode that no longer holds, and might now mean the opposite."""
+        self._void, self._calm_since = True, self._time
+
     def _stir_ended(self, activity: float) -> bool:
         """Whether a burst came to nothing. Gentle chewing gives many of those, and now and then a pair of presses."""
         ended = self._stirring and activity < STIR

@@ -158,6 +158,22 @@ def test_a_console_that_stops_answering_holds_the_chair():
     assert not session.run(0.45).status.driving_enabled
 
 
+@pytest.mark.parametrize("clenches_before", [1, 2])
+def test_a_gesture_meant_as_off_does_not_undo_the_carers_off(clenches_before):
+    session = switched_on()
+    for clench in range(2):
+        session.run(0.3, pressed=True).run(0.4)
+        if clench + 1 == clenches_before:
+            session.arbiter.set_mode("off", session.now)
+    assert session.run(3).status.name == "off"
+
+
+def test_the_carer_cannot_switch_on_a_rider_who_could_not_switch_off():
+    session = Session().run(2, silent=["clench"])
+    with pytest.raises(HbciError, match="could not leave"):
+        session.arbiter.set_mode("drive", session.now)
+
+
 def test_the_carer_cannot_choose_an_unknown_mode_or_one_with_no_signal():
     session = Session().run(1).run(4, silent=["ssvep"])
     with pytest.raises(HbciError, match="unknown mode"):

@@ -96,11 +96,13 @@ def test_late_or_malformed_evidence_is_refused(graph):
 
 
 def test_a_carer_sets_the_mode(graph):
-    graph.start(FusionNode, scheme=SCHEME, autostart=True)
+    graph.start(FusionNode, scheme=SCHEME, switch="none", autostart=True)
     modes = graph.listen(topics.MODE)
     assert state(graph) == "active"
     assert "unknown mode" in graph.call(SetMode, topics.SET_MODE, name="fly").message
+    assert graph.call(SetMode, topics.SET_MODE, name="off").success
+    graph.wait_for(lambda: modes and modes[-1].name == "off")
     assert graph.call(SetMode, topics.SET_MODE, name="drive").success
     graph.wait_for(lambda: modes and modes[-1].name == "drive")
     assert (modes[-1].labels, modes[-1].commands) == (["13", "17", "21"], ["forward", "left", "right"])
-    assert not modes[-1].driving_enabled, "the switch has not been heard, so the rider could not stop"
+    assert not modes[-1].driving_enabled, "no decoder has been heard"

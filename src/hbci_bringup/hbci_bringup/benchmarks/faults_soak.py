@@ -8,6 +8,7 @@ from tqdm import trange
 
 from hbci_bringup.benchmarks.faults_rig import Outcome
 from hbci_bringup.paths import config_dir
+from hbci_core.evidence import IDLE, Estimate
 from hbci_core.signals import Chunk
 from hbci_decoders.registry import DECODERS
 from hbci_drivers.sources.clock import SampleClock
@@ -34,6 +35,7 @@ def run(short: bool) -> Iterator[Outcome]:
     kinds = [DECODERS.load(name) for name in ("ssvep", "clench")]
     decoders = [kind(eeg.spec, kind.settings_type()) for kind in kinds]
     arbiter = Arbiter(load_scheme(config_dir() / "modes/mora.yaml"), FusionSettings(idle_timeout=3600), {})
+    arbiter.hear("clench", Estimate(0.0, {IDLE: 1.0}), 0.0)
     arbiter.set_mode("drive", 0.0)
     taken = holds = commands = memory = 0
     oldest = 0.0

@@ -1,5 +1,6 @@
 """Leads a rider through a cued protocol, keeps the raw recording, and trains from it."""
 
+import math
 import os
 import random
 import time
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from hbci_drivers.bags import BagWriter
 
 ACTIONS = ("start", "adapt", "pause", "resume", "redo", "cancel")
+LONGEST_PAUSE = 300.0  # seconds; the rider can neither drive nor call until a calibration has ended
 LONGEST_LOSS = 0.5  # seconds of signal; a trial that loses more is repeated
 
 
@@ -54,6 +56,7 @@ class _Sitting:
     heard: float
     stamp: float = 0.0  # of the end of the last chunk
     next_sample: int | None = None
+    paused_at: float = math.inf
     trainer: "Trainer | None" = None
 
 
@@ -161,6 +164,8 @@ class CalibratorNode(HbciNode[CalibratorSettings]):
             return
         if sitting.bag.error:
             self._end("failed", f"The recording failed: {sitting.bag.error}")
+        elif sitting.session.paused and self.now() - sitting.paused_at > LONGEST_PAUSE:
+            self._end("failed", f"Paused for too long. The recording so far is in {sitting.bag.path}")
         elif sitting.trainer and sitting.trainer.finished:
             self._conclude(sitting, sitting.trainer)
         elif not (sitting.trainer or sitting.session.paused) and self.now() - sitting.heard > self.settings.silence:
@@ -181,6 +186,7 @@ class CalibratorNode(HbciNode[CalibratorSettings]):
     def _pause(self, text: str) -> None:
         assert self._sitting
         self._sitting.session.pause()
+        self._sitting.paused_at = self.now()
         self._cue("paused", text)
 
     def _end(self, phase: str, text: str) -> None:

@@ -33,8 +33,8 @@ def checked(name: str, argument: Argument, value: str, folder: Path) -> str:
         return value
     if argument.kind == "positive" and not _is_positive(value):
         raise HbciError(f"{name} must be a number above 0, not '{value}'")
-    if argument.kind == "ros_name" and not re.fullmatch(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", value, re.ASCII):
-        raise HbciError(f"{name} must be letters, digits and underscores, with no digit first, not '{value}'")
+    if argument.kind == "ros_name":
+        check_ros_name(name, value)
     if argument.kind not in ("file", "path"):
         return value
     shelf = sorted((config_dir() / argument.shipped_in).glob("*.yaml")) if argument.shipped_in else []
@@ -51,3 +51,8 @@ def _is_positive(value: str) -> bool:
         return 0 < float(value) < math.inf
     except ValueError:
         return False
+
+
+def check_ros_name(what: str, name: str) -> None:
+    if not re.fullmatch(r"/|/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+        raise HbciError(f"{what} must be letters, digits and underscores, with no digit first, not '{name}'")

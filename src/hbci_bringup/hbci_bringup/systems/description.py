@@ -22,6 +22,8 @@ class Argument(Settings):
     kind: Literal["text", "bool", "positive", "ros_name", "file", "path"] = "text"
     shipped_in: str = ""  # a folder of config/ in which a bare name is looked up
     only_with: dict[str, tuple[str, ...]] = setting({}, "")  # refused unless these arguments have a listed value
+    never_with: dict[str, tuple[str, ...]] = setting({}, "")  # refused if one has, even when a config gives it
+    because: str = ""  # replaces the wording of either refusal
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Running a plan under `ros2 launch`: one process a node."""
 
 import sys
+from pathlib import Path
 from typing import Any
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown, TimerAction
@@ -29,8 +30,11 @@ def launch_description(system: str) -> LaunchDescription:
 
 def _actions(context: LaunchContext, system: str) -> list[Any]:
     given = {name: context.launch_configurations[name] for name in load_system(system).arguments}
+    for name, value in given.items():
+        if value == _FROM_CONFIG:  # or a launch file included after ours would take it for its own argument
+            del context.launch_configurations[name]
     # A launch file that includes ours has arguments of its own, which are not ours to refuse.
-    if any(word.endswith(f"{system}.launch.py") for word in sys.argv):
+    if any(Path(word).name == f"{system}.launch.py" for word in sys.argv) and "hbci" in " ".join(sys.argv):
         given |= split_assignments([word for word in context.argv if ":=" in word])
     plan = make_plan(system, {name: value for name, value in given.items() if value != _FROM_CONFIG})
     actions = [_node(plan, node) for node in plan.nodes]

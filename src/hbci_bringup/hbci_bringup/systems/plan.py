@@ -46,11 +46,18 @@ def make_plan(system: str, given: Mapping[str, str]) -> Plan:
     refuse_written_secrets({**given, **config.arguments, **config.parameters})
     values = _argument_values(description, given, config, Path(config_file).parent)
     values |= _scheme_facts(values) | {"config_dir": str(config_dir())}
+    _refuse_conflicts(description, given, values)
     overrides = config.parameters | {name: value for name, value in given.items() if "." in name}
 
     entries = description.nodes | config.nodes
     nodes = [node for name, entry in entries.items() for node in _plan_entry(name, entry, values, overrides)]
     _refuse_unknown_sections(overrides, {node.name for node in nodes} | set(config.nodes))
+    reached = {node.name for node in nodes} | {section for entry in entries.values() for section in entry.shares}
+    for name in given:
+        if "." in name and name.partition(".")[0] not in reached:
+            raise HbciError(
+                f"{name}:= would do nothing, since {name.partition('.')[0]} does not run with these arguments"
+            )
     duration = float(values["duration"]) if values["duration"] else None
     return Plan(tuple(nodes), values["namespace"], config.remap, duration)
 
@@ -71,11 +78,20 @@ def _argument_values(
             values[name] = checked(name, argument, ",".join(config.arguments[name]), config_folder)
         else:
             values[name] = checked(name, argument, given.get(name, argument.default), Path.cwd())
-    for name in given.keys() & description.arguments.keys():
-        for other, allowed in description.arguments[name].only_with.items():
-            if values[name] and values[other] not in allowed:
-                raise HbciError(f"{name}:= needs {other}:={' or '.join(allowed)}, and {other} is '{values[other]}'")
     return values
+
+
+def _refuse_conflicts(description: Description, given: Mapping[str, str], values: Mapping[str, str]) -> None:
+    for name, argument in description.arguments.items():
+        if not values[name]:
+            continue
+        for other, allowed in argument.only_with.items() if name in given else ():
+            if values[other] not in allowed:
+                usual = f"needs {other}:={' or '.join(allowed)}, and {other} is '{values[other]}'"
+                raise HbciError(f"{name}:= {argument.because or usual}")
+        for other, refused in argument.never_with.items():
+            if values.get(other) in refused:
+                raise HbciError(f"{name}:= {argument.because or f'does not go with {other}:={values[other]}'}")
 
 
 def _scheme_facts(values: Mapping[str, str]) -> dict[str, str]:

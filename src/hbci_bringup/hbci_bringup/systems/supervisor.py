@@ -16,6 +16,7 @@ from hbci_bringup.systems.plan import ONE_BLAS_THREAD, Plan, PlannedNode
 from hbci_core.errors import HbciError
 
 GRACE_SECONDS = 5.0
+_SAFE_PATH = ["-P"] * (sys.version_info >= (3, 11))  # keeps the current folder off the import path
 
 
 class Host:
@@ -27,7 +28,7 @@ class Host:
         self._status, child_end = os.pipe()
         self.process = subprocess.Popen(
             # The names are there for `ps` to show.
-            [sys.executable, "-m", "hbci_bringup.systems.host", str(child_end), *self.names],
+            [sys.executable, *_SAFE_PATH, "-m", "hbci_bringup.systems.host", str(child_end), *self.names],
             stdin=subprocess.PIPE,
             pass_fds=[child_end],
             env=os.environ | ONE_BLAS_THREAD,

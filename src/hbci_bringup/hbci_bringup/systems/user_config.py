@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hbci_bringup.systems.arguments import check_ros_name
 from hbci_bringup.systems.description import NodeEntry
 from hbci_core.errors import HbciError
 from hbci_core.settings import Settings, flatten, setting
@@ -20,6 +21,10 @@ class UserConfig(Settings):
     remap: dict[str, str] = setting({}, "topic or service names, for every node")
     nodes: dict[str, NodeEntry] = setting({}, "further nodes to run")
     parameters: dict[str, Any] = setting({}, "every other key: `node.parameter` or `section.parameter`")
+
+    def check(self) -> None:
+        for name in (*self.remap, *self.remap.values(), *self.nodes):
+            check_ros_name("a ROS name", name)
 
 
 def load_user_config(path: Path) -> UserConfig:

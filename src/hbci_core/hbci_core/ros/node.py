@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar, cast
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -80,7 +80,9 @@ class HbciNode(Node, Generic[S]):
     def publisher(self, topic: topics.Topic) -> Publisher:
         """Always reliable, which suits both kinds of subscriber."""
         qos = QoSProfile(depth=topic.qos.depth, durability=topic.qos.durability)
-        return self.create_publisher(topic.type, topic.name, qos)
+        # The subscriber is the one to speak up, and may be listening in several ways on purpose.
+        quiet = PublisherEventCallbacks(incompatible_qos=lambda _event: None)
+        return self.create_publisher(topic.type, topic.name, qos, event_callbacks=quiet)
 
     def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None]) -> Callable[[], None]:
         """Subscribe with the topic's QoS or, if a publisher cannot offer that, with less. Returns the way to end it."""

@@ -8,10 +8,12 @@ import threading
 import time
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import NameValidationException
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
@@ -71,7 +73,10 @@ def run_nodes(
         cleanup.callback(executor.shutdown)
         cleanup.callback(_pause, _FLUSH_SECONDS)
         for make in makers:
-            nodes.append(make())
+            try:
+                nodes.append(make())
+            except NameValidationException as error:
+                raise HbciError(one_line(error)) from None
             cleanup.callback(nodes[-1].close)
         for node in nodes:
             node.end_process = end
@@ -80,6 +85,7 @@ def run_nodes(
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         timers = [nodes[0].create_timer(0.1, lambda: end(Finished()) if stops else None, clock=steady)]
         timers += [node.health_timer for node in nodes]
+        timers.append(nodes[0].create_timer(5.0, partial(_notice_missing_clock, nodes[0]), clock=steady))
         gc.freeze()  # or each full collection, and the exit, would walk through every imported library
         on_ready(nodes[0])
         threading.Thread(target=_wake_after_clock_steps, args=[timers], daemon=True).start()
@@ -87,6 +93,11 @@ def run_nodes(
             # Not `spin()`: in the wheels' build its endless deadline overflows, and it busy-waits.
             executor.spin_until_future_complete(ended, timeout_sec=0.5)
         raise ended.result()
+
+
+def _notice_missing_clock(node: "HbciNode[Any]") -> None:
+    if node.ros_now() == 0:
+        node.get_logger().warning("use_sim_time is on, and nothing publishes /clock yet", once=True)
 
 
 def _wake_after_clock_steps(one_for_each_clock: Iterable[Timer]) -> None:

@@ -14,7 +14,7 @@ from hbci_decoders.ssvep.likelihood import Likelihood
 from hbci_decoders.ssvep.lines import KEPT_BLOCKS, Lines, adjoint, lines_of
 from hbci_decoders.ssvep.looks import Confirmation, LookTracker
 from hbci_decoders.ssvep.noise import Background
-from hbci_decoders.ssvep.prefilter import Prefilter
+from hbci_decoders.ssvep.prefilter import prefilter
 from hbci_decoders.ssvep.responses import Responses
 
 STEPS_A_SECOND = 5
@@ -50,7 +50,7 @@ class LookDetector:
         rate, width = spec.sample_rate, len(spec.channels)
         self._responses, self._teacher = responses, teacher
         self._confirmation = Confirmation(dwell * rate / block_size)
-        self._filter = Prefilter(rate, block_size)
+        self._filter = prefilter(rate)
         self._lines = Lines(frequencies, rate, block_size, width)
         self._background = Background(self._lines.frequencies, rate)
         self._steady = SteadyLines(len(self._lines.frequencies))

@@ -6,10 +6,10 @@ them. Features are taken relative to the running level of rest, since our signal
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy import signal
 
 from hbci_core.buffers import SlidingWindow
 from hbci_core.filters import CausalFilter, bandpass, highpass, lowpass, notches
@@ -102,11 +102,14 @@ class MoraEyes(PaperMethod):
         # The high-pass stands for an AC-coupled amplifier; a mean is useless on top of an electrode's drift.
         super().__init__(spec, lowpass(200, rate), notches(rate, width=6.0), highpass(0.2, rate, order=1))
         self._montage = EyeMontage(spec)
-        self._smoothing = signal.savgol_coeffs(max(3, spec.samples(self.SMOOTHING_SECONDS) | 1), 2)[:, None]
+        from scipy import signal  # here, so that the default switches start without it
+
+        weights = signal.savgol_coeffs(max(3, spec.samples(self.SMOOTHING_SECONDS) | 1), 2)[:, None]
+        self._smoothed = partial(signal.convolve, in2=weights, mode="valid", method="direct")
         self._rest = RestingLevels(REST_STEPS, 1, (0.3,), least=1)
 
     def features(self, window: Array, usable: Array) -> Array:
-        smooth = signal.convolve(window @ self._montage.weights(usable), self._smoothing, "valid", "direct")
+        smooth = self._smoothed(window @ self._montage.weights(usable))
         deviations = smooth.std(axis=0)
         self._rest.add(np.array([deviations.max() or np.nan]))
         return np.asarray(np.append(smooth.mean(axis=0), deviations) / self._rest.quantiles[0])

@@ -73,7 +73,17 @@ class SimChairNode(HbciNode[SimChairSettings]):
         self._tf = self._start_tf() if TFMessage else None
         self.subscribe(velocity_topic("cmd_vel", settings.stamped), self._on_command)
         self.every(_PERIOD, self._tick)
+        self.every(0.5, self._refuse_a_real_base)
         self.report(OK, "simulated chair, no contact")
+
+    def _refuse_a_real_base(self) -> None:
+        """It would follow the commands that are meant for the simulated chair."""
+        for peer in self.get_publishers_info_by_topic(self._odometry.topic_name):
+            if peer.node_name not in (self.get_name(), "_NODE_NAME_UNKNOWN_"):
+                raise HbciError(
+                    f"{peer.node_name} also publishes {self._odometry.topic_name}, so a real base may be listening; "
+                    "use base:=external for it, or give the simulation a namespace:= of its own"
+                )
 
     def _on_command(self, message: Any) -> None:
         self._advance()

@@ -3,6 +3,7 @@
 import json
 import math
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,6 +67,7 @@ class ConsoleNode(HbciNode[ConsoleSettings]):
 
     def _on_request(self, request: dict[str, Any]) -> None:
         if request.get("button") == "stop":
+            self._requests.clear()  # a release that is still waiting must not undo this stop
             self._buttons.stop_chair()
         self._requests.append(request)
 
@@ -74,13 +76,10 @@ class ConsoleNode(HbciNode[ConsoleSettings]):
         return message_to_picture(image) if image else None
 
     def _handle_requests(self) -> None:
-        while self._requests:
-            request = self._requests.popleft()
+        while request := self._next_request():
             button = str(request.get("button"))
             if button == "stop":
-                mode = self._board.newest.get(topics.MODE)
-                if mode and mode.modes:  # switching off also ends the flicker
-                    self._buttons.press("mode", {"name": mode.modes[0]})
+                self._stop_everything()
             elif button == "answer_call":
                 self._board.newest.forget(topics.CARER_CALL)
             elif button == "display":
@@ -90,6 +89,20 @@ class ConsoleNode(HbciNode[ConsoleSettings]):
                 )
             else:
                 self._buttons.press(button, request)
+
+    def _next_request(self) -> dict[str, Any] | None:
+        with suppress(IndexError):  # the server's thread may have cleared the queue
+            return self._requests.popleft()
+        return None
+
+    def _stop_everything(self) -> None:
+        """Switching off, and pausing a calibration, also end the flicker."""
+        self._buttons.stop_chair()
+        mode, cue = self._board.newest.get(topics.MODE), self._board.newest.get(topics.CUE)
+        if mode and mode.modes:
+            self._buttons.press("mode", {"name": mode.modes[0]})
+        if cue and cue.phase in ("prepare", "task", "rest") and cue.decoder != "gaze":
+            self._buttons.press("calibrate", {"action": "pause"})
 
     def _tick(self) -> None:
         if not self.server.alive:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from geometry_msgs.msg import TwistStamped
+from rclpy.event_handler import SubscriptionEventCallbacks
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
@@ -51,7 +52,12 @@ class GuardNode(HbciNode[GuardSettings]):
         self._mismatch = ""
         self.subscribe(topics.MODE, self._on_mode)
         self.subscribe(topics.INTENT, self._on_intent)
-        self.subscribe(topics.EMERGENCY_STOP, self._on_emergency_stop)
+        # Every kind of publisher is heard from its first message, a button latched before our start included.
+        for qos in (topics.RELIABLE, topics.LATCHED, topics.SENSOR):
+            quiet = SubscriptionEventCallbacks(incompatible_qos=lambda _event: None)
+            self.create_subscription(
+                Bool, topics.EMERGENCY_STOP.name, self._on_emergency_stop, qos, event_callbacks=quiet
+            )
         self.subscribe(REQUEST, self._on_request)
         self.subscribe(velocity_topic(JOYSTICK, stamped), self._on_joystick)
         self.create_service(Trigger, topics.RESET_EMERGENCY_STOP, self._on_reset)

@@ -27,7 +27,7 @@ export class Visitor {
     const { key } = event;
     const ours = key === " " || key in ARROW_KEYS || /^[1-9]$/.test(key);
     if (!this.#state || !ours || event.ctrlKey || event.altKey || event.metaKey) return;
-    if (event.target.matches("input, select, dialog[open] *")) return;
+    if (event.target.matches("input, select, dialog[open] *, #stop:focus-visible, #stop-too:focus-visible")) return;
     event.preventDefault();
     if (down && !this.#held.has(key)) {
       this.#held.set(key, performance.now());
