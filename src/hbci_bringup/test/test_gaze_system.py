@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from sensor_msgs.msg import Imu
 
-from hbci_bringup.gaze_rig import GazeRig
 from hbci_bringup.paths import config_dir
+from hbci_bringup.scoring.gaze_rig import GazeRig
 from hbci_bringup.studies import pointing
 from hbci_bringup.systems.plan import make_plan
 from hbci_core.ros import topics

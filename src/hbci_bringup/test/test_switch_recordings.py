@@ -2,8 +2,8 @@
 
 import pytest
 
+from hbci_bringup.scoring.switches import METHODS, listen
 from hbci_bringup.studies import clench, eye_movement, eyes_closed, head_motion
-from hbci_bringup.switch_scoring import METHODS, listen
 from hbci_core.errors import HbciError
 from hbci_decoders.switches.clench import ClenchDecoder
 from hbci_decoders.switches.eyes_closed import EyesClosedDecoder

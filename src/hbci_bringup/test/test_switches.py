@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from hbci_bringup.switch_scoring import listen
+from hbci_bringup.scoring.switches import listen
 from hbci_core.errors import HbciError
 from hbci_core.profiles import load_model, save_model
 from hbci_core.recording import Event, Recording

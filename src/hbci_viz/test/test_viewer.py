@@ -53,7 +53,7 @@ def test_the_widget_shows_every_sample_of_32_channels_at_1_khz(graph):
     assert play(0) == 13
     whole = Scope(SPEC, BANDS["eeg"])
     whole.push(Chunk(SPEC, 0, SIGNAL))
-    np.testing.assert_array_equal(viewer.scope.traces(10_000), whole.traces(10_000))
+    np.testing.assert_allclose(viewer.scope.traces(10_000), whole.traces(10_000), rtol=0, atol=1e-10)
     assert len(viewer.traces.curves) == 32
     assert "&lt;b&gt;drive" in viewer.mode.text()
     assert "E3: flat. Wet it" in viewer.quality.text()

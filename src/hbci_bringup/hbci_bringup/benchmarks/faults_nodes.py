@@ -2,6 +2,7 @@
 
 import select
 import signal
+import subprocess
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -27,7 +28,7 @@ class Nodes:
         self.hosts: dict[str, Host] = {}
 
     def start(self, *nodes: PlannedNode) -> None:
-        self.hosts |= {node.name: Host(self._plan, [node]) for node in nodes}
+        self.hosts |= {node.name: Host(self._plan, [node], subprocess.DEVNULL) for node in nodes}
         for host in (self.hosts[node.name] for node in nodes):
             self._graph.wait_for(partial(_has_news, host), f"{host.names[0]} to start", 120)
             host.read_status()

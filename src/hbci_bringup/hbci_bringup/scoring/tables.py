@@ -7,11 +7,11 @@ Table = Mapping[str, Mapping[str, float | str | None]]  # by row, then by column
 _UNITS = {"_percent": " %", "_seconds": " s"}
 
 
-def print_table(title: str, table: Table) -> None:
-    """A column's name gives its heading and its digits: `hit_percent` is "hit %", to one place."""
+def print_table(title: str, table: Table, digits: int = 1) -> None:
+    """A column's name gives its heading: `hit_percent` is "hit %". A false rate always gets two digits."""
     columns = list(dict.fromkeys(column for row in table.values() for column in row))
     cells = [[title, *map(_heading, columns)]]
-    cells += [[name, *(_cell(column, row.get(column)) for column in columns)] for name, row in table.items()]
+    cells += [[name, *(_cell(column, row.get(column), digits) for column in columns)] for name, row in table.items()]
     first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
     lines = [[row[0].ljust(first), *map(str.rjust, row[1:], widths)] for row in cells]
     lines.insert(1, ["-" * first, *(":".rjust(width, "-") for width in widths)])
@@ -24,9 +24,9 @@ def _heading(column: str) -> str:
     return column.replace("_", " ")
 
 
-def _cell(column: str, value: float | str | None) -> str:
+def _cell(column: str, value: float | str | None, digits: int) -> str:
     if value is None:
         return "–"
     if isinstance(value, (str, int)):
         return str(value)
-    return f"{value:.2f}" if "false" in column else f"{value:.1f}"
+    return f"{value:.2f}" if "false" in column else f"{value:.{digits}f}"

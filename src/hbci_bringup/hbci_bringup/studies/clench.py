@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hbci_bringup.paths import data_dir
-from hbci_bringup.switch_scoring import METHODS, Table, false_alarms, joined, listen, print_tables
+from hbci_bringup.scoring.switches import METHODS, Table, false_alarms, joined, listen, print_tables
 from hbci_core.errors import HbciError
 from hbci_core.profiles import Model
 from hbci_core.recording import Event, Recording

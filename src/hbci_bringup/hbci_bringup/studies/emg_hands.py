@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hbci_bringup.held_out import Figures, Pair, forearm, forearm_people, in_memory, score_pairs
 from hbci_bringup.paths import data_dir
+from hbci_bringup.scoring.held_out import Figures, Pair, forearm, forearm_people, in_memory, score_pairs
 from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import IDLE
 from hbci_core.recording import Event

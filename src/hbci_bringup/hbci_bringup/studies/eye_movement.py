@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hbci_bringup.paths import data_dir
-from hbci_bringup.switch_scoring import METHODS, Table, false_alarms, fist_runs, listen, print_tables
+from hbci_bringup.scoring.switches import METHODS, Table, false_alarms, fist_runs, listen, print_tables
 from hbci_core.profiles import Model
 from hbci_core.recording import Event, Recording
 from hbci_core.signals import SignalSpec

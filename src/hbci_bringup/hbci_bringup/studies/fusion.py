@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from hbci_bringup.held_out import Figures, fist_people, fist_runs, forearm, forearm_people
+from hbci_bringup.scoring.held_out import Figures, fist_people, fist_runs, forearm, forearm_people
 from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import IDLE, Estimate
 from hbci_core.profiles import Model

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hbci_bringup.paths import data_dir
-from hbci_bringup.switch_scoring import print_tables
+from hbci_bringup.scoring.switches import print_tables
 from hbci_decoders.head_motion import HeadMotionSettings, motion_over_time
 from hbci_drivers.files import FileOptions, read_streams
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from hbci_bringup.held_out import Figures, arithmetic_pairs, muse_pairs, score_pairs
+from hbci_bringup.scoring.held_out import Figures, arithmetic_pairs, muse_pairs, score_pairs
 from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import IDLE
 from hbci_decoders.trained.mental_task import ELECTRODES, MentalTaskDecoder, MentalTaskSettings

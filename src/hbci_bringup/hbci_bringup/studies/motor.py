@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hbci_bringup.held_out import Figures, fist_people, fist_runs, summary
+from hbci_bringup.scoring.held_out import Figures, fist_people, fist_runs, summary
 from hbci_bringup.scoring.tables import print_table
 from hbci_decoders.calibration.scorecard import Scorecard
 from hbci_decoders.trained.motor import MotorDecoder, MotorSettings

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hbci_bringup.gaze_rig import GazeRig
+from hbci_bringup.scoring.gaze_rig import GazeRig
 from hbci_sim.gaze_scene import SQUARE, Thing
 
 # The paper's ten objects: distance from the start point and width in cm, and its mean time in seconds.

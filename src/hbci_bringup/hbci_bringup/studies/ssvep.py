@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hbci_bringup.held_out import fist_people, fist_runs, in_memory
 from hbci_bringup.paths import data_dir
+from hbci_bringup.scoring.held_out import fist_people, fist_runs, in_memory
 from hbci_bringup.scoring.plots import plot_all
 from hbci_bringup.scoring.report import Figures, by_person, figures
 from hbci_bringup.scoring.sessions import Session, total

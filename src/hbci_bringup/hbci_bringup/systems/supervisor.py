@@ -22,7 +22,7 @@ _SAFE_PATH = ["-P"] * (sys.version_info >= (3, 11))  # keeps the current folder 
 class Host:
     """A child process that holds some of the plan's nodes."""
 
-    def __init__(self, plan: Plan, nodes: Sequence[PlannedNode]) -> None:
+    def __init__(self, plan: Plan, nodes: Sequence[PlannedNode], stdout: int | None = None) -> None:
         self.names = [node.name for node in nodes]
         self.ready = False
         self._status, child_end = os.pipe()
@@ -30,6 +30,7 @@ class Host:
             # The names are there for `ps` to show.
             [sys.executable, *_SAFE_PATH, "-m", "hbci_bringup.systems.host", str(child_end), *self.names],
             stdin=subprocess.PIPE,
+            stdout=stdout,
             pass_fds=[child_end],
             env=os.environ | ONE_BLAS_THREAD,
             bufsize=0,

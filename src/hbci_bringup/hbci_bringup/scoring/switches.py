@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hbci_bringup.paths import data_dir
+from hbci_bringup.scoring.tables import print_table
 from hbci_core.evidence import Command, CommandGate
 from hbci_core.profiles import Model
 from hbci_core.recording import Recording
@@ -67,13 +68,4 @@ def joined(pieces: Sequence[Array]) -> Array:
 
 def print_tables(tables: Mapping[str, Table]) -> None:
     for title, table in tables.items():
-        columns = list(dict.fromkeys(column for row in table.values() for column in row))
-        cells = [[title, *columns], *([name, *(_cell(row.get(key)) for key in columns)] for name, row in table.items())]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        for first, *others in cells:
-            print(first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), sep="  ")
-        print()
-
-
-def _cell(value: object) -> str:
-    return "-" if value is None else f"{value:.2f}" if isinstance(value, float) else str(value)
+        print_table(title, table, digits=2)
