@@ -4,7 +4,6 @@ import argparse
 import json
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -81,7 +80,7 @@ class Bench:
         runs = self._options.runs
         by_map: dict[str, list[Outcome]] = {}
         pairs: list[Pair] = []
-        with suppress(KeyboardInterrupt):  # a long run may be cut short, and still report
+        try:
             for number in _counted("routes", runs):
                 course = self._route(number)
                 ours = self._follow(course, OURS, number)
@@ -90,6 +89,10 @@ class Bench:
                     pairs.append((course, ours, self._follow(course, BASELINE, number)))
                 else:
                     ours.path.clear()
+        except (KeyboardInterrupt, HbciError) as cause:  # a long run that is cut short still reports
+            if not pairs:
+                raise
+            print(f"routes: cut short. {cause}", file=sys.stderr)
         for name, outcomes in by_map.items():
             yield _summary(name, outcomes)
         yield _summary("all", [outcome for outcomes in by_map.values() for outcome in outcomes])

@@ -34,7 +34,7 @@ def route_on_map(name: str, world: World, random: np.random.Generator) -> Course
     """Two open spots, joined by 10 to 30 m of floor as wide as a door. The chair starts facing any way."""
     routes = routes_of(world)
     spots = routes.points[routes.clearance > 0.7]
-    for _ in range(50 if len(spots) else 0):
+    for _ in range(500 if len(spots) else 0):
         goal = complex(random.choice(spots))
         navigator = Navigator(world, (goal.real, goal.imag))
         for start in random.choice(spots[np.abs(spots - goal) < _LONGEST], 20):
