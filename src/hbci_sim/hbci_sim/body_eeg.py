@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from hbci_core.channels import pick
-from hbci_core.filters import CausalFilter, highpass
+from hbci_core.filters import CausalFilter, bandpass, highpass
 from hbci_core.signals import Array, SignalSpec
 from hbci_sim.action import Action, frequency_of
 
@@ -87,7 +86,7 @@ class ColouredNoise:
     def __init__(self, sections: Array, width: int, random: np.random.Generator) -> None:
         self._filter, self._width, self._random = CausalFilter(sections), width, random
         self._filter(np.zeros((1, width)))
-        self._gain = 1 / np.linalg.norm(signal.sosfilt(sections, signal.unit_impulse(4000)))
+        self._gain = 1 / np.linalg.norm(CausalFilter(sections)(np.eye(4000, 1, -1)))
         self.take(1000)
 
     def take(self, count: int) -> Array:
@@ -97,7 +96,7 @@ class ColouredNoise:
 def _one_over_f() -> Array:
     """Poles and zeros that alternate every half decade give a power slope of 1/f."""
     corners = np.exp(-2 * np.pi * 0.3 * 10 ** (np.arange(6) / 2) / RATE)
-    return np.asarray(signal.zpk2sos(corners[1::2], corners[::2], 1.0))
+    return np.array([[1, -zero, 0, 1, -pole, 0] for pole, zero in corners.reshape(-1, 2)])
 
 
 class SimulatedEeg:
@@ -113,8 +112,8 @@ class SimulatedEeg:
         spread = np.array([_around(x, y, 0.3) for x, y in _POSITIONS])
         self._spread = 9.0 * spread / np.linalg.norm(spread, axis=0)
         self._muscle = ColouredNoise(highpass(25.0, RATE), width, random)
-        peaks = [signal.iirpeak(rhythm.frequency, rhythm.frequency / 1.5, fs=RATE) for rhythm in RHYTHMS.values()]
-        self._rhythms = [ColouredNoise(np.tile(np.concatenate(peak), (2, 1)), 1, random) for peak in peaks]
+        peaks = [bandpass(rhythm.frequency - 0.75, rhythm.frequency + 0.75, RATE, 1) for rhythm in RHYTHMS.values()]
+        self._rhythms = [ColouredNoise(np.tile(peak, (2, 1)), 1, random) for peak in peaks]
         self._rhythm_maps = np.array([rhythm.microvolts * _around(*rhythm.centre) for rhythm in RHYTHMS.values()])
         self._rhythm_gains = Envelope(np.ones(len(RHYTHMS)), 0.25, RATE)
         self._flicker: dict[float, Envelope] = {}

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from hbci_core.signals import Array
 from hbci_decoders.trained.lesson import Examples
@@ -95,6 +94,8 @@ def class_means(features: Array, classes: Array) -> Array:
 
 
 def _directions(scatter: Array, features: Array, classes: Array, shrinkage: float, symmetry: Symmetry | None) -> Array:
+    from scipy import linalg  # only training needs it, and it takes 20 MB
+
     means = class_means(features, classes)
     covariance = (scatter - means.T @ (np.bincount(classes)[:, None] * means)) / len(features)
     if symmetry:
