@@ -1,10 +1,8 @@
 """The baseline for latency and memory: an rclpy node that passes messages on and does nothing else."""
 
 import sys
-from contextlib import suppress
 
 import rclpy
-from rclpy.executors import ExternalShutdownException
 
 from hbci_interfaces.msg import Biosignal
 
@@ -13,5 +11,8 @@ if __name__ == "__main__":
     rclpy.init(args=[])
     node = rclpy.create_node(f"relay_{source}")
     node.create_subscription(Biosignal, source, node.create_publisher(Biosignal, destination, 10).publish, 10)
-    with suppress(KeyboardInterrupt, ExternalShutdownException):
+    try:
         rclpy.spin(node)
+    except Exception:
+        if rclpy.ok():  # being shut down raises one of several errors, by where it falls
+            raise
