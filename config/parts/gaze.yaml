@@ -38,7 +38,7 @@ nodes:
       - {when: {method: reference}, parameters: {dwell: 2.75}}  # its windows are a second longer
   gaze_rider:
     run: hbci_sim/gaze_rider
-    process: sim
+    process: sim_cameras  # its pictures would crowd the signals out of a shared DDS buffer
     when: *simulated
     parameters: {file: $menu}
   decoders:
