@@ -6,4 +6,3 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 from hbci_core.testing import data, graph  # noqa: F401
-from hbci_home.testing import broker  # noqa: F401

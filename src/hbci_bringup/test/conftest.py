@@ -1,0 +1,1 @@
+from hbci_home.testing import broker  # noqa: F401
