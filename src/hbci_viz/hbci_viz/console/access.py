@@ -6,6 +6,7 @@ import os
 from collections.abc import Awaitable, Callable, Sequence
 from hashlib import sha256
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from aiohttp import web
 
@@ -69,7 +70,7 @@ class Access:
     def _is_our_host(self, request: web.Request) -> bool:
         """A name could be a stranger's, pointed at us; a bare address cannot."""
         try:
-            host = (request.url.host or "").lower()
+            host = urlsplit(f"//{request.host}").hostname or ""
             return host in self._names or ipaddress.ip_address(host).is_loopback or not self._loopback
         except ValueError:
             return False
