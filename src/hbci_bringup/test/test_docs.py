@@ -24,7 +24,7 @@ def test_the_page_of_parameters_is_up_to_date():
 def test_the_page_of_topics_matches_the_running_graph(graph):
     rows = re.findall(r"^\| `/?(\S+)` \| `(\S+)` \|", (ROOT / "docs/topics.md").read_text(), re.MULTILINE)
     documented = {(f"/{name}", kind) for name, kind in rows}
-    graph.hbci("run", "drive", "console_port:=0")
+    graph.hbci("run", "drive", "console_port:=0", "--isolate")
     graph.hbci("run", "gaze_home", "console_port:=off")
 
     def running():

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 
-from hbci_bringup.benchmarks import speed_latency, speed_scaling, speed_system, ssvep_step
+from hbci_bringup.benchmarks import speed_latency, speed_scaling, speed_system, speed_viewer, ssvep_step
 from hbci_bringup.benchmarks.speed_figure import Figure
 from hbci_core.errors import unknown
 
@@ -24,6 +24,7 @@ PARTS: dict[str, Callable[[bool], Iterator[Figure]]] = {
     "latency": speed_latency.run,
     "system": speed_system.run,
     "scaling": speed_scaling.run,
+    "viewer": speed_viewer.run,
 }
 
 
