@@ -81,3 +81,9 @@ def test_an_unfit_profile_is_refused(graph, tmp_path):
     save_model(tmp_path / "rider.json", "clench", model)
     with pytest.raises(HbciError, match="unfit for live use: too weak"):
         graph.start(DecoderNode, decoder="clench", profile=str(tmp_path / "rider.json"))
+
+
+def test_a_method_that_the_profile_would_override_is_refused(graph, tmp_path):
+    save_model(tmp_path / "rider.json", "clench", Model("default", 250.0, ("O1",), ("clench",), {"threshold": 4}))
+    with pytest.raises(HbciError, match="has the default method"):
+        graph.start(DecoderNode, decoder="clench", method="reference", profile=str(tmp_path / "rider.json"))

@@ -67,6 +67,9 @@ class DecoderNode(HbciNode[DecoderNodeSettings]):
             raise HbciError(f"{name} needs a profile: run `hbci calibrate {name} --profile PATH`, add profile:=PATH")
         if model and model.validation and not model.validation.fit:
             raise HbciError(f"the {name} model in {profile} is unfit for live use: {model.validation.verdict}")
+        # `default` is also what a node gets when nobody chose, and then the model's method holds.
+        if model and self._decoder_settings.method not in ("default", model.method):
+            raise HbciError(f"the {name} model in {profile} has the {model.method} method; leave method:= out")
         return model
 
     def _on_signal(self, rank: int, message: Biosignal) -> None:
