@@ -40,7 +40,7 @@ class FusionNode(LifecycleNodeMixin, HbciNode[FusionSettings]):
         self._modes = self.publisher(topics.MODE)
         self.subscribe(topics.PROBABILITIES, self._on_probabilities)
         self.subscribe(topics.CUE, self._on_cue)
-        self.subscribe(topics.CONSOLE_PULSE, lambda _: self._arbiter and self._arbiter.console.hear(self.now()))
+        self.subscribe(topics.CONSOLE_PULSE, self._on_console_pulse)
         self.create_service(SetMode, topics.SET_MODE, self._on_set_mode)
         self.every(TICK, self._tick)
         self._refuse_invalid_transitions()
@@ -106,6 +106,10 @@ class FusionNode(LifecycleNodeMixin, HbciNode[FusionSettings]):
             )
 
         service.callback = checked
+
+    def _on_console_pulse(self, _: object) -> None:
+        if self._arbiter:
+            self._arbiter.console.hear(self.now())
 
     def _on_probabilities(self, message: ClassProbabilities) -> None:
         if self._arbiter is None or not self._arbiter.listens_to(message.source):
