@@ -17,7 +17,7 @@ from hbci_core.errors import HbciError, one_line
 from hbci_core.ros.node import HbciNode
 from hbci_core.ros.spin import Finished, run_nodes
 
-DISCOVERY_SECONDS = 1.5
+DISCOVERY_SECONDS = 7.0  # usually none are needed; if its first calls are missed, Fast DDS calls again every 3 s
 
 
 def main(status_descriptor: int) -> int:
@@ -33,7 +33,8 @@ def main(status_descriptor: int) -> int:
         # Whatever is published before discovery has finished is lost, and a recording should miss nothing.
         deadline = time.monotonic() + DISCOVERY_SECONDS
         while not set(order["everyone"]) <= set(node.get_node_names()) and time.monotonic() < deadline:
-            select.select([sys.stdin], [], [], 0.02)
+            if select.select([sys.stdin], [], [], 0.02)[0]:  # the supervisor has closed the pipe
+                raise Finished
         threading.Thread(target=_end_with_supervisor, daemon=True).start()
 
     remaps = [word for old, new in order["remap"].items() for word in ("-r", f"{old}:={new}")]
