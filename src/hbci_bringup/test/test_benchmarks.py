@@ -23,5 +23,7 @@ def test_the_chair_stops_and_stays_stopped_under_faults(suite, faults):
 
 
 def test_ten_times_the_load_loses_no_sample():
+    pytest.importorskip("edfio")
     figures = bench("speed", "scaling")
+    assert figures[-1]["unit"] == "steps"
     assert figures[-1]["ours"] == figures[-1]["baseline"] > 0

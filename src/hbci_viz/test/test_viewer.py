@@ -26,7 +26,10 @@ def test_a_brief_spike_survives_thinning_and_a_loss_keeps_its_length():
 
 
 def test_the_widget_shows_every_sample_of_32_channels_at_1_khz(graph):
-    pg = pytest.importorskip("pyqtgraph", reason="needs pyqtgraph and Qt: ./hbci setup view", exc_type=ImportError)
+    try:
+        import pyqtgraph as pg
+    except ImportError:  # also when it finds no Qt, which `importorskip` takes differently in each pytest
+        pytest.skip("needs pyqtgraph and Qt: ./hbci setup view")
     from hbci_viz.viewer.feed import Feed
     from hbci_viz.viewer.widget import Viewer
 
