@@ -36,6 +36,6 @@ def run(arguments: argparse.Namespace) -> int:
             verdict = "skipped" if outcome.safe is None else "FAILED" if not outcome.safe else "LATE" if late else "ok"
             failures += verdict.isupper()
             stop = "" if outcome.stopped_after is None else f"stopped in {outcome.stopped_after:.2f} s; "
-            line = f"{verdict:<8}{outcome.fault:<32}{stop}{outcome.detail}"
+            line = f"{verdict:<8}{outcome.fault:<33} {stop}{outcome.detail}"
             print(json.dumps(asdict(outcome)) if arguments.json else line, flush=True)
     return int(failures > 0)
