@@ -24,11 +24,9 @@ def run(short: bool) -> Iterator[Figure]:
     except ImportError:
         print("hbci: the viewer is left out, since pyqtgraph or Qt is not installed", file=sys.stderr)
         return
-    spec, size, frames = (
-        SignalSpec(1000.0, tuple(f"E{n}" for n in range(32))),
-        FRAME_MILLISECONDS,
-        120 if short else 400,
-    )
+    spec = SignalSpec(1000.0, tuple(f"E{n}" for n in range(32)))
+    size = spec.samples(FRAME_MILLISECONDS / 1000)
+    frames = 120 if short else 400
     times = np.arange(size * frames)[:, None] / spec.sample_rate
     data = np.random.default_rng(0).normal(0, 2e-5, (len(times), 32)) + 1e-5 * np.sin(2 * np.pi * 10 * times)
     application, spent = pyqtgraph.mkQApp(), []
