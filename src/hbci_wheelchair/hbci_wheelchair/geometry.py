@@ -8,6 +8,7 @@ from hbci_core.chair import Chair, Velocity
 
 NO_POINTS = np.empty(0, complex)
 _STEP = 0.02  # metres between the poses that are checked along an arc
+_FIRM_DOUBT, _NEVER_NEARER, _OUTSIDE = 0.025, 0.04, 0.005  # metres
 
 
 def distances(chair: Chair, points: np.ndarray) -> np.ndarray:
@@ -15,6 +16,21 @@ def distances(chair: Chair, points: np.ndarray) -> np.ndarray:
     along = np.maximum(np.abs(points.real - (chair.length / 2 - chair.rear)) - chair.length / 2, 0.0)
     across = np.maximum(np.abs(points.imag) - chair.width / 2, 0.0)
     return np.asarray(np.sqrt(along * along + across * across))
+
+
+def _drawn_in(chair: Chair, points: np.ndarray, doubt: np.ndarray) -> np.ndarray:
+    """Each point, nearer to the footprint by its doubt in metres.
+
+    Doubt must not wedge the chair. Up to `_FIRM_DOUBT` it may bring a point right up to the outline, so the guard keeps
+    that much further off. The rest only brings it to `_NEVER_NEARER`, which steers the planner clear where it can be.
+    """
+    nearest, side = np.empty(len(points), complex), chair.width / 2
+    nearest.real = np.minimum(np.maximum(points.real, -chair.rear), chair.front)
+    nearest.imag = np.minimum(np.maximum(points.imag, -side), side)
+    offsets = points - nearest
+    away = np.maximum(np.abs(offsets), _OUTSIDE)
+    firm = np.minimum(np.minimum(doubt, _FIRM_DOUBT), away - _OUTSIDE)
+    return np.asarray(points - offsets * (np.maximum(np.minimum(doubt, away - _NEVER_NEARER), firm) / away))
 
 
 def pace(chair: Chair, velocity: Velocity) -> float:
@@ -45,9 +61,13 @@ def free_travel(chair: Chair, points: np.ndarray, velocity: Velocity, gap: float
         return math.inf
     travels = _STEP * np.arange(1, max(math.ceil(horizon / _STEP), 1) + 1)
     later = distances(chair, seen_along(points[near], velocity, travels / pace(chair, velocity)))
-    hits = (later < np.minimum(now[near] - 1e-6, gap)).any(axis=1)
-    first = int(hits.argmax())
-    return first * _STEP if hits[first] else math.inf
+    limits = np.minimum(now[near] - 1e-6, gap)
+    spare = (later - limits).min(axis=1)
+    first = int((spare < 0).argmax())
+    if spare[first] >= 0:
+        return math.inf
+    before = spare[first - 1] if first else (now[near] - limits).min()
+    return float(first + before / (before - spare[first])) * _STEP
 
 
 def _in_swept_band(chair: Chair, points: np.ndarray, velocity: Velocity, gap: float) -> np.ndarray:

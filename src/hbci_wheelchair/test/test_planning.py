@@ -14,8 +14,8 @@ from hbci_wheelchair._trips.routes import find_route, outline_of, read_floor
 from hbci_wheelchair.geometry import NO_POINTS
 from hbci_wheelchair.perception.surroundings import View
 from hbci_wheelchair.planning._band import clearances
-from hbci_wheelchair.planning._docking import find_edge
 from hbci_wheelchair.planning._doorways import find_doorways
+from hbci_wheelchair.planning._edges import find_edge
 from hbci_wheelchair.planning._footprint import MOVES
 from hbci_wheelchair.planning._grids import Job, distance_field
 from hbci_wheelchair.planning._hybrid_astar import Bounds, Goal, search

@@ -13,6 +13,10 @@ from hbci_sim._homes.solids import Solid, Span
 SLAB = 0.3  # the thickness of a floor
 RAMP_GRADIENT = 1 / 12
 _RAMP_FOOT, _RAMP_LENGTH = 2.4, 3.0
+_EDGE, _LOW_SIDE = (
+    0.1,
+    0.6,
+)  # the width of an edge on the plan, and the length of the ramp's side that is under 5 cm high
 _AWAY, _ACROSS = math.pi / 2, 0.0  # headings in a room: away from the hall, and away from the door's side
 
 
@@ -174,8 +178,10 @@ def terrace(room: Room) -> None:
     )
     room.home.solids.append(ramp)
     room.add("deck", (0, width), (top, depth), (0, rise), floor=True)
-    for beside in ((0, middle - half), (middle + half, width)):
-        room.home.drops.append(room.solid("ramp_side", beside, (_RAMP_FOOT + 0.6, top), (0, rise)))
+    for side, wall in ((middle - half, 0.0), (middle + half, width)):
+        outwards = side + math.copysign(_EDGE, wall - side)
+        room.home.drops.append(room.solid("ramp_side", (side, outwards), (_RAMP_FOOT + _LOW_SIDE, top), (0, rise)))
+        room.home.drops.append(room.solid("deck_edge", (side, wall), (top - _EDGE, top), (0, rise)))
     above = room.pose(middle, top + 1.3, _AWAY)
     room.home.ramp = room.pose(middle, _RAMP_FOOT - 1.3, _AWAY), above._replace(yaw=wrap(above.yaw + math.pi))
     room.home.aims["deck_edge"] = room.pose(width - 0.7, top + 1.9, -_AWAY)

@@ -5,6 +5,7 @@ from hbci_sim._homes import Solid
 
 WHEEL_RADIUS, CASTER_RADIUS = 0.17, 0.09
 _GROUND_CLEARANCE = 0.045
+_ARMS, _SHOULDERS = 0.6, 0.85  # shares of the height and the width: 0.81 m and 0.56 m by default
 
 
 def wheel_track(chair: Chair) -> float:
@@ -36,6 +37,9 @@ def rider_solids(chair: Chair) -> list[Solid]:
 
 
 def body_solids(chair: Chair) -> list[Solid]:
-    """What must touch nothing: the whole outline at the whole height, which is stricter than the rider's own shape."""
-    side = chair.width / 2
-    return [Solid.between("chair", (-chair.rear, chair.front), (-side, side), (_GROUND_CLEARANCE, chair.height))]
+    """What must touch nothing. It holds the rider with room to spare: the whole outline, narrowed above the arms."""
+    length, side, arms = (-chair.rear, chair.front), chair.width / 2, _ARMS * chair.height
+    return [
+        Solid.between("chair", length, (-side, side), (_GROUND_CLEARANCE, arms)),
+        Solid.between("rider", length, (-_SHOULDERS * side, _SHOULDERS * side), (arms, chair.height)),
+    ]

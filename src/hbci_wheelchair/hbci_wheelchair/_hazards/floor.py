@@ -90,6 +90,7 @@ def trace_ground(
     height, advances = np.zeros((2, rows, columns), np.float32)
     floor = np.zeros((rows, columns), bool)
     on_plane = np.abs(z) < threshold
+    back_on_plane = on_plane & np.roll(on_plane, -1, axis=0)  # one low reading must not pull a ramp down
     start = float(distance[on_plane].min()) if on_plane.any() else 0.0
     ground, reached = np.zeros(columns, np.float32), np.full(columns, start - _TRACED, np.float32)
     first, last = in_view.argmax(axis=1).tolist(), (columns - 1 - in_view[:, ::-1].argmax(axis=1)).tolist()
@@ -103,7 +104,7 @@ def trace_ground(
         size = np.abs(rise)
         near = np.less(size, threshold[row] + slack, out=floor[row])
         np.add(ground, np.copysign(np.minimum(size, slack), rise), out=ground, where=near)
-        np.copyto(ground, z[row], where=on_plane[row] > near)
+        np.copyto(ground, z[row], where=back_on_plane[row] > near)
         np.fmax(reached, aim, out=reached, where=size < _LOW)
         for state in (ground, reached):  # a column that comes into view starts from its neighbour
             state[: first[row]], state[last[row] + 1 :] = state[first[row]], state[last[row]]

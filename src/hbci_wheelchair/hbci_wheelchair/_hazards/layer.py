@@ -21,7 +21,7 @@ class HazardLayer:
     def add(self, now: float, pose: Pose, report: Report) -> None:
         """`pose` is the chair's at the report's stamp."""
         obstacles = {Rule[hazard.name]: pose.to_parent(points) for hazard, points in report.hazards.items()}
-        self._findings = Findings(obstacles, pose.to_parent(report.uncovered), pose.to_parent(report.slope))
+        self._findings = Findings(obstacles, *map(pose.to_parent, (report.uncovered, report.slope, report.walls)))
         self._report, self._pose, self._received_at = report, pose, now
 
     def fault(self, now: float) -> Rule | None:

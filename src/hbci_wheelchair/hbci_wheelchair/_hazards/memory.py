@@ -16,6 +16,7 @@ _TRAVEL = 20.0  # metres driven, after which odometry no longer says where a mar
 _MISSES = 3  # sightings that must pass through a mark, since a thin rod can slip between one's rays
 _CONFIRM, _CONFIRM_HOLE, _UNCONFIRMED_LIFE = 0.03, 0.25, 0.45  # seconds
 _SHOE, _LOW, _SEAT = 0.15, 0.2, 0.5  # heights, in metres
+_WALL, _WALL_REACH = 1.0, 2.5  # metres: higher than a counter, whose plinth a laser would see; and from the axle
 _STANDING = 0.25  # metres of height over which a thing must vanish to have stood there
 
 
@@ -94,6 +95,14 @@ class HazardMemory:
 
     def has_holes(self) -> bool:
         return bool((self._marks.confirmed & (self._marks.kind == Hazard.UNSEEN_FLOOR)).any())
+
+    def walls(self, centre: complex, height: float) -> np.ndarray:
+        """Where walls and door frames near the chair were seen at a laser's `height`."""
+        marks, near = self._marks, _Cells(centre, _NEAR_CELL)
+        raised = (marks.kind == Hazard.OBSTACLE) & (np.abs(marks.position - centre) < _WALL_REACH)
+        tall = dilated(near.mask(near.index(marks.position[raised & (marks.z > _WALL)]))).ravel()
+        level = marks.position[raised & (np.abs(marks.z - height) < _LAYER)]
+        return np.asarray(level[tall[near.index(level)]])
 
     def plan(self, centre: complex, thinned: bool = True) -> dict[Hazard, np.ndarray]:
         """The confirmed marks from above, one to a cell. When `thinned`, an area keeps its outline and a lattice."""

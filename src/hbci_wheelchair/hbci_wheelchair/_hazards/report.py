@@ -21,3 +21,4 @@ class Report:
     uncovered: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that no depth sensor has seen
     slope: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that a laser may take for a wall
     free: np.ndarray = field(default_factory=lambda: NO_POINTS)  # the middles of cells of floor just seen
+    walls: np.ndarray = field(default_factory=lambda: NO_POINTS)  # marks that a laser must be seeing too

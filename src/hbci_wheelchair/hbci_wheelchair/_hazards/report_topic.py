@@ -15,7 +15,7 @@ from hbci_wheelchair.rules import Rule
 # Each point's `kind` is a Hazard or one of the codes below; a fault is one point at the axle.
 REPORT = topics.Topic("hbci/hazards/points", PointCloud2, topics.SENSOR)
 DRIFT = topics.Topic("hbci/hazards/drift", Pose, topics.SENSOR)  # the guard's answer: see Track.follow_drift
-_FREE, _UNCOVERED, _SLOPE = -1, -2, -3
+_FREE, _UNCOVERED, _SLOPE, _WALLS = -1, -2, -3, -4
 _FAULTS = {Rule.STALE_DEPTH: -10, Rule.BLIND_DEPTH: -11, Rule.BAD_MOUNT: -12, Rule.KEEP_OUT_POSE: -13}
 _FIELDS = [
     PointField(name=name, offset=4 * index, datatype=PointField.FLOAT32, count=1)
@@ -25,6 +25,7 @@ _FIELDS = [
 
 def report_to_message(report: Report, frame: str) -> PointCloud2:
     groups: dict[int, np.ndarray] = {_FREE: report.free, _UNCOVERED: report.uncovered, _SLOPE: report.slope}
+    groups[_WALLS] = report.walls
     groups.update(report.hazards.items())
     if report.fault:
         groups[_FAULTS[report.fault]] = np.zeros(1, complex)
@@ -51,5 +52,5 @@ def message_to_report(message: PointCloud2) -> Report | None:
     groups = {int(kind): points[kinds == kind] for kind in set(kinds[np.flatnonzero(np.diff(kinds, prepend=0))])}
     fault = next((rule for rule, code in _FAULTS.items() if code in groups), None)
     hazards = {hazard: groups[hazard] for hazard in Hazard if hazard in groups}
-    uncovered, slope, free = (groups.get(code, points[:0]) for code in (_UNCOVERED, _SLOPE, _FREE))
-    return Report(to_seconds(message.header.stamp), fault, hazards, uncovered, slope, free)
+    uncovered, slope, free, walls = (groups.get(code, points[:0]) for code in (_UNCOVERED, _SLOPE, _FREE, _WALLS))
+    return Report(to_seconds(message.header.stamp), fault, hazards, uncovered, slope, free, walls)

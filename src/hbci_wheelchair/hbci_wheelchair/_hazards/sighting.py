@@ -9,6 +9,7 @@ from hbci_core.chair import Chair
 from hbci_wheelchair._hazards.floor import STEP, fit_tilt, height_noise, step_threshold, trace_ground
 from hbci_wheelchair._hazards.masks import dilated, minimum_3x3, neighbours, opened
 from hbci_wheelchair._hazards.panorama import Panorama
+from hbci_wheelchair._hazards.ramps import find_ramp
 
 REACH = 3.0  # metres from the sensor, over the floor; farther readings are too coarse to mark
 _TRACED_REACH = 3.8  # a ramp is followed farther, to where a laser meets it
@@ -75,6 +76,10 @@ class Sighting:
         rise = z - self._ground
         off, self._floor = rise > _ABOVE_UNTRACED, np.zeros(z.shape, bool)
         off[:rows], self._floor[:rows] = ground.off, ground.traced | (ground.floor & level[:rows])
+        ramp = find_ramp(
+            self._points[:, :rows], distance[:rows], threshold, self._floor[:rows], (off & (rise > 0))[:rows]
+        )
+        off[:rows][ramp], self._floor[:rows][ramp], self._ground[:rows][ramp] = False, True, z[:rows][ramp]
         self._doubtful = ~off & ~self._floor
 
         self._raised = off & (rise > 0) & (distance < REACH) & self._supported(off & (rise > 0)) & ~self._veil()

@@ -26,6 +26,7 @@ _FIRST_NOISE = 0.008  # until it is measured; a stereo camera has about half of 
 _NOISY = 5e-4  # metres of the floor's σ for each metre of range
 _FROZEN_TRAVEL = 0.1  # metres, over which a noisy picture cannot stay the same
 _SLOPE_CELL = 0.2  # metres
+_USUAL_LASER_HEIGHT = 0.15  # metres
 _DEAD_RECKONING = 3.0  # metres that zones are placed by odometry alone
 
 
@@ -126,7 +127,9 @@ class HazardWatch:
         uncovered, free = (
             self._coverage.survey(stamp, self.track.travel, pose) if self.sensors else (NO_POINTS, NO_POINTS)
         )
-        return Report(stamp, faults[0] if faults else None, self.hazards(pose), uncovered, slope, free)
+        height = min(laser.z or _USUAL_LASER_HEIGHT for laser in self._chair.lasers.values())
+        walls = pose.to_local(self._memory.walls(pose.position, height))
+        return Report(stamp, faults[0] if faults else None, self.hazards(pose), uncovered, slope, free, walls)
 
     def hazards(self, pose: Pose, filled: bool = False) -> dict[Hazard, np.ndarray]:
         """In the frame of a chair at `pose` on the track: outlines for the guard, or `filled` areas for a picture."""

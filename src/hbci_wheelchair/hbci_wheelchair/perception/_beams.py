@@ -13,6 +13,9 @@ _FINEST = math.radians(1.0)  # finer beams are merged to about this, so that a d
 _NEIGHBOURS = np.arange(-3, 4)[:, None]
 _SMOOTHING_RADIUS = 0.025  # metres along a surface; less than a table leg is wide
 _SAME_SURFACE = 3.5  # standard deviations of the noise
+# Metres to each side over which a corner is sought, and the most beams; metres of depth at which the surface has ended.
+_CORNER_SPAN, _WIDEST_CORNER, _CORNER_DEPTH = 0.06, 12, 0.25
+_CORNER_SHARE = 0.6  # of a bulge, that averaging has taken away
 _NOISE_RANGE = (0.002, 0.04)  # metres; an estimate outside this shows the scene, not the laser
 _AT_AXLE = 0.05
 _DEEP_IN_CHAIR, _LIMBS = 0.45, 0.1  # a beam that is this far inside the outline after so many metres is likely shadowed
@@ -86,7 +89,16 @@ def denoised(ranges: np.ndarray, layout: Layout, noise: float) -> np.ndarray:
         ranges = nearest + _mean_where(groups - nearest, groups - nearest < gate)
     offsets = ranges[layout.neighbours] - ranges
     close = np.abs(_NEIGHBOURS) * ranges < _SMOOTHING_RADIUS / abs(layout.step)
-    return np.asarray(ranges + _mean_where(offsets, close & (np.abs(offsets) < gate)))
+    return _with_corners(ranges + _mean_where(offsets, close & (np.abs(offsets) < gate)), layout, noise)
+
+
+def _with_corners(ranges: np.ndarray, layout: Layout, noise: float) -> np.ndarray:
+    """Averaging rounds a corner off. So where a surface bulges by more than noise explains, it is brought nearer."""
+    beams = np.arange(len(ranges))
+    apart = np.fmin(_CORNER_SPAN / abs(layout.step) / ranges + 1, _WIDEST_CORNER).astype(np.intp)
+    sides = ranges.take([beams - apart, beams + apart], mode="wrap") - ranges
+    bulge = np.where(np.abs(sides) < _CORNER_DEPTH, sides, np.nan).sum(axis=0) / 2
+    return np.asarray(ranges - np.fmin(np.fmax(_CORNER_SHARE * (bulge - noise), 0.0), noise))
 
 
 def _mean_where(values: np.ndarray, chosen: np.ndarray) -> np.ndarray:

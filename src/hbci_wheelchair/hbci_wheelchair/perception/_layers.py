@@ -10,6 +10,11 @@ from hbci_wheelchair.geometry import NO_POINTS
 from hbci_wheelchair.rules import Rule
 
 _ON_SLOPE = 0.3  # metres
+_DOUBT = {
+    Rule.OBSTACLE: 0.015,
+    Rule.OVERHANG: 0.015,
+}  # metres; a mark is the mean of a cell, so it lies within the edge
+_MISPLACED, _AT_WALL = 0.08, 0.1  # metres: the largest error of a wall, and how near a mark must be to share it
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +24,36 @@ class Findings:
     obstacles: dict[Rule, np.ndarray] = field(default_factory=dict)  # under the rule that names them to the rider
     slow: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that may only be crossed slowly
     slope: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that rises into a laser's plane, 20 cm apart
+    walls: np.ndarray = field(default_factory=lambda: NO_POINTS)  # its own view of what the lasers see too
+
+
+def aligned(findings: Findings, returns: np.ndarray) -> dict[Rule, tuple[np.ndarray, np.ndarray]]:
+    """The obstacles and their metres of doubt. Those at a wall are moved to where the lasers' `returns` put that wall.
+
+    A camera's 2 % of scale error, and the wheels' since, would close a narrow door. What juts out of a wall still does.
+    """
+    found = {rule: (points, np.full(len(points), _DOUBT.get(rule, 0.0))) for rule, points in findings.obstacles.items()}
+    walls = findings.walls
+    if not len(walls):
+        return found
+    middle = complex(walls.mean())
+    returns = returns[np.abs(returns - middle) < np.abs(walls - middle).max() + _MISPLACED]
+    if not len(returns):
+        return found
+    errors = returns[_nearest(walls - middle, returns - middle)] - walls
+    for rule in found.keys() & _DOUBT:
+        points, doubt = found[rule]
+        wall = _nearest(points - middle, walls - middle)
+        placed = (np.abs(points - walls[wall]) < _AT_WALL) & (np.abs(errors[wall]) < _MISPLACED)
+        found[rule] = points + errors[wall] * placed, doubt * ~placed
+    return found
+
+
+def _nearest(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The index of the nearest of `others`, by the largest p · o − |o|² / 2."""
+    rows = np.array([points.real, points.imag, np.ones(len(points))], np.float32)
+    columns = np.array([others.real, others.imag, np.abs(others) ** 2 / -2], np.float32)
+    return np.asarray((rows.T @ columns).argmax(axis=1))
 
 
 def on_slope(points: np.ndarray, slope: np.ndarray, beyond: float) -> np.ndarray:

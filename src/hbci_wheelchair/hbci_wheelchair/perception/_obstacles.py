@@ -3,11 +3,14 @@
 import numpy as np
 
 from hbci_core.chair import Chair, Pose
-from hbci_wheelchair.geometry import NO_POINTS, distances
+from hbci_wheelchair.geometry import NO_POINTS, _drawn_in, distances
 from hbci_wheelchair.perception._reading import Reading
 
 _CELL = 0.025  # metres; one point is kept in each
 _MISSES = 3  # scans that must see through a point, since a thin leg may slip between the beams of one
+# Scans after which a point at something's edge gives way to newer ones. A corner lies between two beams, so it takes
+# several scans to find how far it juts out.
+_GRAZES = 8
 _OTHER_HEIGHT = 0.15  # metres between two lasers that may see different things
 _TRUST_IN_MEMORY = 0.6  # its weight against a new return from the same surface
 _WALKED_ON = 2.0  # seconds after which something that was moving when last seen is no longer where it was
@@ -15,13 +18,12 @@ _STRIDE = 0.6  # metres round a mover in which it may have stood
 # Metres of doubt for each metre travelled since a point was seen: while scan matching holds it, and after that.
 _MATCHED_DRIFT, _MATCHED_TRAVEL, _DRIFT, _MOST_DRIFT = 0.004, 4.0, 0.015, 0.06
 _TIMING = 0.025  # seconds by which a scan's stamp may be wrong, which is doubt for what was seen while turning
-_NEVER_NEARER = 0.04  # metres from the outline to which doubt may bring a point, so that doubt never wedges the chair
 _UNMOVED = 0.01  # metres
 _SORTED_EVERY = 0.5  # metres
 _FARTHEST, _LIFETIME = 15.0, 40.0  # metres away, and metres travelled: both outlast the memory of free floor
 # The rows of `_facts`: the travel when it was seen, the laser's height, the scans that saw through it, when it expires,
-# whether a mover has been beside it, and the metres of doubt that it had from the first.
-_SEEN, _HEIGHT, _MISSED, _EXPIRES, _STIRRED, _BLUR = range(6)
+# whether a mover has been beside it, the metres of doubt that it had from the first, and the scans that grazed it.
+_SEEN, _HEIGHT, _MISSED, _EXPIRES, _STIRRED, _BLUR, _GRAZED = range(_FACTS := 7)
 
 
 class ObstacleMemory:
@@ -29,17 +31,17 @@ class ObstacleMemory:
 
     def __init__(self, chair: Chair, radius: float) -> None:
         self._chair, self._radius = chair, radius + _SORTED_EVERY
-        self.points, self._facts = NO_POINTS, np.empty((6, 0))
-        self._resting, self._resting_facts = NO_POINTS, np.empty((6, 0))
+        self.points, self._facts = NO_POINTS, np.empty((_FACTS, 0))
+        self._resting, self._resting_facts = NO_POINTS, np.empty((_FACTS, 0))
         self._centre = 0j
 
     def add(self, reading: Reading, travel: float, turn_rate: float, moving: np.ndarray | None) -> None:
         """The returns of a scan that is no longer its laser's newest. `moving` marks those of a mover."""
         points = reading.points
         near = np.abs(points - self._centre) < self._radius
-        facts = np.empty((6, np.count_nonzero(near)))
-        facts.T[:] = travel, reading.mount.z, 0.0, np.inf, 0.0, 0.0
-        facts[_BLUR] = np.abs(points[near] - reading.pose.position) * (abs(turn_rate) * _TIMING)
+        facts = np.empty((_FACTS, np.count_nonzero(near)))
+        facts.T[:] = travel, reading.mount.z, 0.0, np.inf, 0.0, 0.0, 0.0
+        facts[_BLUR] = reading.ranges[reading.hit][near] * (abs(reading.layout.step) / 2 + abs(turn_rate) * _TIMING)
         if moving is not None:
             facts[_EXPIRES, moving[near]] = reading.time + _WALKED_ON
         self.points = np.concatenate([points[near], self.points])
@@ -58,18 +60,20 @@ class ObstacleMemory:
         first, second = reading.shown[before] - distance, reading.shown[after] - distance
         beyond = np.minimum(first, second)  # NaN unless both returned
         through = (beyond > tolerance) | (reading.open[before] & reading.open[after] & (facts[_STIRRED] > 0))
-        afresh = level & (beyond == beyond) & (np.minimum(np.abs(first), np.abs(second)) <= tolerance)
+        afresh = level & (np.maximum(np.abs(first), np.abs(second)) <= tolerance)
+        facts[_GRAZED] += level & (beyond == beyond) & (np.minimum(np.abs(first), np.abs(second)) <= tolerance)
         facts[_MISSED] += through & level
 
-        agrees = afresh & (np.abs(first) < 2 * reading.noise) & (np.abs(second) < 2 * reading.noise + 0.01)
-        beams, count = before[agrees], len(reading.ranges)
-        mean = np.bincount(beams, first[agrees], count) / np.maximum(np.bincount(beams, minlength=count), 1)
-        reading.shift_ranges(-_TRUST_IN_MEMORY * mean)
+        residuals = (first + second) / 2
+        agrees = afresh & (np.abs(residuals) < 2 * reading.noise)
+        beams, count = np.concatenate([before[agrees], after[agrees]]), len(reading.ranges)
+        sums = np.bincount(beams, np.tile(residuals[agrees], 2), count)
+        reading.shift_ranges(-_TRUST_IN_MEMORY * sums / np.maximum(np.bincount(beams, minlength=count), 1))
 
         # Until a beam is known to end on the chair, noise may have put its return just outside the outline.
         own = np.fmin(np.abs(reading.own_ranges[before] - distance), np.abs(reading.own_ranges[after] - distance))
         afresh |= (own < 2 * tolerance) & (facts[_SEEN] > travel - _UNMOVED)
-        keep = ~afresh & (facts[_MISSED] < _MISSES) & (facts[_EXPIRES] > reading.time)
+        keep = ~afresh & (facts[_MISSED] < _MISSES) & (facts[_GRAZED] < _GRAZES) & (facts[_EXPIRES] > reading.time)
         kept = np.flatnonzero(keep & (distances(self._chair, local) > 0))
         kept = kept[_one_in_each_cell(self.points[kept])]
         self.points, self._facts = self.points[kept], facts[:, kept]
@@ -78,16 +82,10 @@ class ObstacleMemory:
 
     def seen_from(self, pose: Pose, travel: float) -> tuple[np.ndarray, np.ndarray]:
         """The points that stand, and those that a scan has begun to see through, each drawn in by its doubt."""
-        chair, local = self._chair, pose.to_local(self.points)
         since = travel - self._facts[_SEEN]
         drift = _MATCHED_DRIFT * since + _DRIFT * np.maximum(since - _MATCHED_TRAVEL, 0.0)
         doubt = np.minimum(drift + self._facts[_BLUR], _MOST_DRIFT)
-        for axis, low, high in (
-            (local.real, -chair.rear, chair.front),
-            (local.imag, -chair.width / 2, chair.width / 2),
-        ):
-            outside = axis - np.minimum(np.maximum(axis, low - _NEVER_NEARER), high + _NEVER_NEARER)
-            axis -= np.minimum(np.maximum(outside, -doubt), doubt)
+        local = _drawn_in(self._chair, pose.to_local(self.points), doubt)
         doubted = self._facts[_MISSED] > 0
         return local[~doubted], local[doubted]
 

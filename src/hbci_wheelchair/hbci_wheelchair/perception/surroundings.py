@@ -8,11 +8,11 @@ import numpy as np
 
 from hbci_core._catalogue import text
 from hbci_core.chair import Chair, Laser, Pose, Velocity, _far_from, wrap
-from hbci_wheelchair.geometry import NO_POINTS, outline, pace
+from hbci_wheelchair.geometry import NO_POINTS, _drawn_in, outline, pace
 from hbci_wheelchair.perception._agreement import Agreement, Verdict
 from hbci_wheelchair.perception._floor import FloorMemory
 from hbci_wheelchair.perception._laser import LaserState
-from hbci_wheelchair.perception._layers import Layer, on_slope
+from hbci_wheelchair.perception._layers import Findings, Layer, aligned, on_slope
 from hbci_wheelchair.perception._obstacles import ObstacleMemory
 from hbci_wheelchair.perception._odometry import OdometryTrack, compose, is_resting, relative
 from hbci_wheelchair.perception._reading import Reading
@@ -59,6 +59,7 @@ class Surroundings:
         self._odometry_at = self._odometry_stamp = -math.inf
         self._lasers = {name: LaserState() for name in chair.lasers}
         self._layers: list[Layer] = []
+        self._aligned: dict[Layer, tuple[Findings, dict[Rule, tuple[np.ndarray, np.ndarray]]]] = {}
         self._waiting: dict[str, tuple[float, float, Laser, Scan]] = {}  # scans that came before any odometry
         self._frame: Pose | None = None  # the odom frame, seen from the memory's
         self._unverified: set[str] = set()  # lasers that have not scanned since the odometry restarted
@@ -232,8 +233,11 @@ class Surroundings:
             if len(slope := odometry.to_local(findings.slope)):  # or the chair would steer round a ramp
                 points, earlier = (some[~on_slope(some, slope, self._horizon)] for some in (points, earlier))
                 movers = [one for one in movers if not on_slope(np.array([one.position]), slope, self._horizon)[0]]
-            for rule, found in findings.obstacles.items():
-                hazards[rule] = np.concatenate([hazards.get(rule, NO_POINTS), odometry.to_local(found)])
+            if self._aligned.get(layer, (None,))[0] is not findings:
+                self._aligned[layer] = findings, aligned(findings, odometry.to_parent(points))
+            for rule, (found, doubt) in self._aligned[layer][1].items():
+                found = _drawn_in(self._chair, odometry.to_local(found), doubt)
+                hazards[rule] = np.concatenate([hazards.get(rule, NO_POINTS), found])
         return View(
             odometry,
             self._odometry.velocity,

@@ -14,7 +14,16 @@ from hbci_wheelchair.planning._follower import Follower, is_allowed, soon
 from hbci_wheelchair.planning._free_space import FreeFloor, way_ahead
 from hbci_wheelchair.planning._hybrid_astar import ELBOW_ROOM, Bounds, Goal
 from hbci_wheelchair.planning._manoeuvre import MANOEUVRE_TIME, Manoeuvre
-from hbci_wheelchair.planning._path import ORIGIN, STEP, Path, along_line, pivot, pose_in_parent, straight
+from hbci_wheelchair.planning._path import (
+    ORIGIN,
+    STEP,
+    Path,
+    along_line,
+    pivot,
+    pose_in_frame,
+    pose_in_parent,
+    straight,
+)
 from hbci_wheelchair.rules import Rule
 from hbci_wheelchair.safety.braking import Braking
 from hbci_wheelchair.safety.smoothing import within_limits
@@ -45,7 +54,10 @@ _DOOR_ROOM = 0.8  # metres beyond the distance to an opening that its search may
 _BACKING = Tension(clearance=0.06, end_fixed=False, way=-1)  # it bends only when it must
 _RETRACING = Tension(clearance=0.04)
 _RETREAT = 1.2  # metres that a chair with no room to turn backs out at a time
-_LEAST_TURN = 0.15  # radians, below which a turn has come to nothing
+_LEAST_TURN, _ROUND = (
+    0.15,
+    2.4,
+)  # radians: below which a turn has come to nothing, and above which it is a turning round
 
 
 class Behaviour(Protocol):
@@ -188,6 +200,10 @@ class TakeOpening:
     def duration(self) -> float:
         return MANOEUVRE_TIME if self._manoeuvre else _DOOR_TIME
 
+    def is_same(self, other: "TakeOpening") -> bool:
+        apart = pose_in_frame(self.inside, other.inside)
+        return abs(apart.y) < _OPENING_DRIFT and abs(apart.x) < _TURN_IN and abs(apart.yaw) < _SHARPEST_START
+
     def onward(self) -> Cruise:
         return Cruise(self._chair, self.cruise.help, self.inside.yaw, duration=_DOOR_TIME)
 
@@ -203,7 +219,7 @@ class TakeOpening:
                 return velocity
             self._looked_at = now
             goal = Goal(self.inside, *_ENTERED)
-            bounds = Bounds(radius=abs(self.inside.position - view.pose.position) + _DOOR_ROOM)
+            bounds = Bounds(radius=abs(self.inside.position - view.pose.position) + _DOOR_ROOM, shooting=True)
             self._manoeuvre = Manoeuvre(self._chair, goal, bounds, guess=self._guess, rolling=True)
         if (velocity := self._manoeuvre.step(now, view)) is not None:
             rolls_on = (
@@ -237,7 +253,7 @@ class Turn:
         guess = pivot(chair, turn).to_parent(view.pose) if abs(free_turn(chair, view, turn)) >= abs(turn) else None
         goal = Goal(view.pose._replace(yaw=self.direction), turn=_TURN_TOLERANCE)
         self._manoeuvre = Manoeuvre(chair, goal, _FAR_AFIELD if far else _NEARBY, guess=guess, best_effort=True)
-        self._far = far
+        self._far, self.is_round = far, abs(turn) > _ROUND
         self._retreat: Reverse | None = None
 
     def step(self, now: float, view: View) -> Velocity | None:
@@ -267,6 +283,11 @@ class Track:
             self._poses = [pose]
         elif moved > STEP / 2:
             self._poses = [*self._poses[-self._LENGTH :], pose]
+
+    def came_out_of(self, inside: Pose) -> bool:
+        """Whether the chair has just left the opening that this pose enters."""
+        seen = (pose_in_frame(inside, pose) for pose in self._poses)
+        return any(abs(one.position) < _OPENING_DRIFT and abs(one.yaw) > _ROUND for one in seen)
 
     def backwards(self, pose: Pose, distance: float) -> Path:
         poses = [pose, *self._poses[-2::-1][: round(2 * distance / STEP)]]

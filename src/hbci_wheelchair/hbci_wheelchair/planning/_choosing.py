@@ -17,12 +17,14 @@ from hbci_wheelchair.safety.braking import Braking
 
 _REACH = 4.5  # metres along a hall within which an opening is taken, at full help
 _ROOM_REACH = 5.5  # the same for a doorway across a room
-_PASSED = 1.7  # metres behind the axle up to which a hall's door is taken, since commands land late
-_LONGEST_TURN, _TURN_GRAIN = math.radians(170), math.radians(4)
+# Metres behind the axle up to which a hall's door is taken, since commands land late: under way, and otherwise.
+_JUST_PASSED, _PASSED = 1.7, 2.4
+_ABOUT, _LONGEST_TURN, _TURN_GRAIN = map(math.radians, (150, 178, 4))
 _SNAPS = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4]) / 11  # shares by which a step may differ, to face along a free way
 _OPEN_DEPTH, _OPEN_SLACK = 2.5, 0.17  # metres ahead and beside: open floor or a hall, and more than a door
 _DIAGONALS, _ROOM_DEPTH = np.radians([45, 135, -45, -135]), 1.5  # a room has so many metres of it on one; no hall has
 _WAY_DEPTH, _WAY_SLACK = 1.5, 0.03  # metres ahead and beside, for any way on
+_NEARLY_AHEAD = np.linspace(-0.3, 0.3, 13)  # radians
 _DEAD_END = 0.5  # metres of travel ahead
 _SLIGHT, _MARKED = 0.25, 0.5  # radians: a turn that has begun, and one that is plain to see
 _LINED_UP = 0.65  # radians of bearing and of slant within which the chair is heading through a doorway
@@ -31,7 +33,6 @@ _FORWARD_BEARING = 1.15, 0.85  # radians to a doorway that `forward` makes for: 
 _FORWARD_SLANT = 1.25  # radians between the chair and the way through a doorway that `forward` takes
 _DOORWAY_COST = 0.3  # radians of bearing that count as much as a metre of distance, between two doorways
 _NOSE_IN, _APPROACHING = 1.1, 2.2  # metres to a doorway that the chair is about to pass: at rest, and on its way
-_WORTHWHILE_TURN = 0.5  # of a step; a hall in which so much of it is possible gets no more
 
 
 class Situation:
@@ -51,7 +52,7 @@ class Situation:
         if isinstance(present, TakeOpening):
             goes_on = not present.side or present.beyond_door or self._has_begun(present) or not self._way_on(present)
             return present if goes_on else Cruise(chair, self._help, present.cruise.direction)
-        if isinstance(present, Turn):
+        if isinstance(present, Turn) and not (present.is_round and self._faces_way):
             return Cruise(chair, self._help, present.direction, first=present)
         if isinstance(present, Cruise) and present.first:
             return Cruise(chair, self._help, present.direction, first=present.first)
@@ -79,11 +80,10 @@ class Situation:
             return chosen or self._turn_round(side, step)
         if len(free):
             step = float(free[0])
-        elif self._in_hall and self._way.through:
-            if self._on_its_way:
-                return self._cruise()
-            if abs(possible := free_turn(self._chair, self._view, step)) > _WORTHWHILE_TURN * abs(step):
-                step = possible
+        elif self._in_hall and self._way.through and self._on_its_way:
+            return self._cruise()
+        elif self._in_hall and not self._is_askew(side) and free_turn(self._chair, self._view, step) != step:
+            return self._turn_round(side, step)  # a step would only wedge it
         if self._on_its_way and len(free):
             return Cruise(self._chair, self._help, wrap(self._view.pose.yaw + step))
         turn = self.turn(step)
@@ -93,6 +93,15 @@ class Situation:
     def turn(self, step: float) -> Turn:
         dead_end = Braking(self._chair, self._view).room(Velocity(1.0, 0.0), _DEAD_END)[0] < _DEAD_END
         return Turn(self._chair, self._view, step, dead_end, self._track)
+
+    def follows_on(self, meant: Behaviour) -> bool:
+        """Whether `meant` is what comes after the present manoeuvre, and no objection to it."""
+        present, next_opening = self._present, meant if isinstance(meant, TakeOpening) else None
+        if not isinstance(present, TakeOpening):
+            return next_opening is not None
+        inside = pose_in_frame(self._view.pose, present.inside)
+        has_passed = abs(inside.yaw) < _LINED_UP and abs(inside.position) < self._chair.rear
+        return has_passed or bool(next_opening and next_opening.beyond_door and not present.beyond_door)
 
     def _amend(self, side: int) -> Behaviour | None:
         """While the chair takes an opening, that side confirms it, and the other takes the turn back."""
@@ -129,13 +138,17 @@ class Situation:
 
     def _along_hall(self, side: int) -> Behaviour | None:
         pose = self._view.pose
-        if self._way.through and side * self._way_course > _SLIGHT:  # it stands askew, and the hall itself is that way
+        if self._way.through and self._is_askew(side):
             return Cruise(self._chair, self._help, wrap(pose.yaw + self._way_course))
-        opening = self._floor.opening(self._way.line, side, -_PASSED, self._help * _REACH)
+        passed = _JUST_PASSED if self._on_its_way and self._way.through else _PASSED
+        opening = self._floor.opening(self._way.line, side, -passed, self._help * _REACH)
         if opening is None or side * opening.inside.yaw < _SLIGHT:
             return None
+        inside = pose_in_parent(pose, opening.inside)
+        if self._track.came_out_of(inside):  # the rider is likelier to have come out the wrong way than to want back
+            return self._turn_round(side, side * _ABOUT)
         cruise = Cruise(self._chair, self._help, wrap(pose.yaw + self._way_course))
-        return TakeOpening(self._chair, cruise, side, pose_in_parent(pose, opening.inside), opening.ahead)
+        return TakeOpening(self._chair, cruise, side, inside, opening.ahead)
 
     def _across_room(self, side: int, step: float, only_near: bool) -> TakeOpening | None:
         """With open floor at the step's angle, a doorway must be `only_near` that angle, or the chair."""
@@ -157,6 +170,10 @@ class Situation:
         turns = side * np.arange(abs(step), _LONGEST_TURN, _TURN_GRAIN)
         ways = turns[self._floor.slack(turns, _WAY_DEPTH) >= _WAY_SLACK]
         return Turn(self._chair, self._view, float(ways[0]) if len(ways) else step, True, self._track)
+
+    def _is_askew(self, side: int) -> bool:
+        """Whether the hall itself runs off to that side."""
+        return side * self._way_course > _SLIGHT
 
     def _relative(self, yaw: float) -> float:
         return wrap(yaw - self._view.pose.yaw)
@@ -192,6 +209,10 @@ class Situation:
         return (
             cmath.phase(line[-1] - line[len(line) // 4]) if abs(line[-1]) > _WAY_DEPTH else self._relative(self._course)
         )
+
+    @property
+    def _faces_way(self) -> bool:
+        return bool(self._floor.slack(_NEARLY_AHEAD, _WAY_DEPTH).max() >= _WAY_SLACK)
 
     @cached_property
     def _in_hall(self) -> bool:

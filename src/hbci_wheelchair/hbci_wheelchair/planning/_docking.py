@@ -1,8 +1,7 @@
 """Pulling up: square to a table or counter ahead, or alongside a bed or toilet."""
 
-import cmath
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,107 +9,57 @@ from hbci_core.chair import STILL, Chair, Pose, Velocity, wrap
 from hbci_wheelchair.geometry import distances, pace
 from hbci_wheelchair.perception.surroundings import View
 from hbci_wheelchair.planning._band import Tension
-from hbci_wheelchair.planning._follower import soon
+from hbci_wheelchair.planning._edges import END_GAP, LEG_INSET, Edge, find_again, find_edge
+from hbci_wheelchair.planning._follower import is_allowed, soon
 from hbci_wheelchair.planning._hybrid_astar import ELBOW_ROOM, Bounds, Goal
 from hbci_wheelchair.planning._manoeuvre import MANOEUVRE_TIME, Manoeuvre
 from hbci_wheelchair.planning._path import pose_in_frame, pose_in_parent
 from hbci_wheelchair.safety.braking import Braking
+from hbci_wheelchair.safety.smoothing import within_limits
 
 SIDES = {"ahead": 0, "left": 1, "right": -1}
-_GAP = 0.048  # metres that are left: a little more than the guard insists on
-_CLOSE_ENOUGH, _SQUARE_ENOUGH = 0.072, 0.07  # metres and radians
+_GAP, _SIDE_GAP = 0.045, 0.055  # metres that are left: a little more than the guard insists on
+_CLOSE_ENOUGH, _SQUARE, _PARALLEL = 0.07, 0.07, 0.1  # metres beside it; radians, ahead and alongside
 _AIM_ASIDE, _AIM_AHEAD, _AIM_TURN = 0.02, 0.15, 0.045  # metres across each kind of berth, and radians, for a search
 _ACCEPTABLE = 0.15  # metres; a chair that ends further off has not docked
-_REACH_AHEAD, _REACH_ASIDE = 2.5, 1.5  # metres from the footprint within which something is pulled up to
-_FURTHER_ON = 0.3  # metres to the side that count as much as a metre further on, between two things at the side
-_END_GAP = 0.15  # metres that are left before whatever ends a berth
-_SAME_EDGE = 0.15, 0.35  # metres and radians by which an edge may differ when it is fitted again
-_SLANTS = np.radians(np.arange(-45, 46, 1.5))  # between the chair and the edges that are considered
-_EDGE_SPAN = 0.8  # metres each way from the nearest point over which an edge is fitted
-_ON_EDGE = 0.03  # metres from an edge within which a point belongs to it
-_EDGE_BIN = 0.08  # metres of edge that count once, however many points they hold
-_SHORTEST_EDGE = 0.25  # metres; anything less, such as a post, has no direction
-_EDGE_BREAK = 0.5  # metres without a point at which an edge ends
-_LEG_SIZE, _LEG_SPACING = 0.15, 2.0  # metres: the thickest table leg, and the widest table
-_LEG_INSET = 0.1  # metres by which a table top that no sensor sees is taken to overhang its legs
 _RUN_IN = 0.2  # metres that are crept straight ahead, once the chair is square
 _TOP_PACE = 0.25  # m/s
 _CREEP, _CREEP_RATE = 0.03, 0.5  # m/s at the very end, and more for each metre before it
 _HEADING_GAIN = 1.0  # rad/s for each radian off square, while creeping
 _STALL = 1.5  # seconds for which the guard may hold the creep
-_ATTEMPTS = 5
+_ATTEMPTS = 7
+_NEARLY = 0.25, 0.3  # metres and radians from a berth's line, within which the chair shuffles onto it
+_ABREAST, _SHUFFLE = 0.25, 0.7  # metres along that line: within which the chair is in the berth, and that it backs off
+_SHUFFLE_SPEED, _JOINING = 0.18, 0.2  # m/s, and the metres in which the leading end gets 63 % nearer the line
 _SIDESTEP = 8.0  # metres of shuffling for each metre nearer to something alongside
 _ALONGSIDE = Tension(clearance=0.045)
 _BOUNDS = Bounds(margin=0.03, overrun=(0.02, 0.02), batches=200)
 
 
-@dataclass(frozen=True)
-class Edge:
-    """The face of a piece of furniture. `frame` lies on it, and its x axis points into the furniture."""
+class _Shuffle:
+    """Drives to `until` metres along the berth's line. The leading end is steered onto it, and the axle trails."""
 
-    frame: Pose
-    ends: tuple[float, float]  # along the frame's y axis
+    def __init__(self, chair: Chair, berth: Pose, until: float) -> None:
+        self._chair, self._berth, self._until = chair, berth, until
+        self._from, self._allowed_at, self.moved = math.nan, math.nan, False
 
-
-def find_edge(chair: Chair, points: np.ndarray, side: int) -> Edge | None:
-    """The nearest face ahead (side 0), on the left (1) or on the right (−1), in the chair's frame."""
-    if side:
-        out, along = side * points.imag - chair.width / 2, points.real
-        sought = (out > 0) & (out < _REACH_ASIDE) & (along > 0) & (along < chair.front + _REACH_ASIDE)
-        sought &= along < along[(np.abs(points.imag) < chair.width / 2) & (along > 0)].min(initial=np.inf) - _END_GAP
-        ranks = out + _FURTHER_ON * np.maximum(along - chair.front, 0)
-    else:
-        ranks = points.real - chair.front
-        sought = (np.abs(points.imag) < chair.width / 2) & (ranks > 0) & (ranks < _REACH_AHEAD)
-        if table := _between_legs(chair, points, ranks[sought].min(initial=_REACH_AHEAD) + chair.front):
-            return table
-    if not sought.any():
-        return None
-    return _fit(points, complex(points[sought][ranks[sought].argmin()]), side * math.pi / 2)
-
-
-def _fit(points: np.ndarray, nearest: complex, facing: float) -> Edge:
-    """A Hough transform over the lines through `nearest`, then least squares on the best line's points."""
-    around = points[np.abs(points - nearest) < _EDGE_SPAN] - nearest
-    local = around * np.exp(-1j * (facing + _SLANTS))[:, None]
-    slant, point = np.nonzero(np.abs(local.real) < _ON_EDGE)
-    covered = np.zeros((len(_SLANTS), math.ceil(2 * _EDGE_SPAN / _EDGE_BIN) + 1), bool)
-    covered[slant, ((local.imag[slant, point] + _EDGE_SPAN) / _EDGE_BIN).astype(int)] = True
-    best = int((covered.sum(axis=1) - np.abs(_SLANTS)).argmax())
-    frame = Pose(nearest.real, nearest.imag, facing + _SLANTS[best])
-    for width in (2 * _ON_EDGE, _ON_EDGE):
-        on = frame.to_local(around + nearest)
-        on = on[np.abs(on.real) < width]
-        if len(on) < 3 or np.ptp(on.imag) < _SHORTEST_EDGE:
-            return Edge(Pose(nearest.real, nearest.imag, facing), (0.0, 0.0))
-        slope, offset = np.polyfit(on.imag, on.real, 1)
-        frame = pose_in_parent(frame, Pose(float(offset), 0.0, -math.atan(slope)))
-    local = frame.to_local(points)
-    along = np.sort(np.append(local.imag[np.abs(local.real) < 2 * _ON_EDGE], 0.0))
-    run = next(run for run in np.split(along, np.flatnonzero(np.diff(along) > _EDGE_BREAK) + 1) if run[-1] >= 0)
-    return Edge(frame, (float(run[0]), float(run[-1])))
-
-
-def _between_legs(chair: Chair, points: np.ndarray, before: float) -> Edge | None:
-    """A laser sees only a table's legs. Two lone posts, one on each side of the way, are taken for its front."""
-    points = np.unique(np.round(points / _ON_EDGE)) * _ON_EDGE
-    ahead = points[
-        (points.real > chair.front) & (points.real < before - _LEG_INSET) & (abs(points.imag) < _LEG_SPACING)
-    ]
-    apart = np.abs(ahead[:, None] - points[np.abs(points) < before + 2 * _LEG_SPACING])
-    posts = ahead[~((apart > _LEG_SIZE) & (apart < 2 * _LEG_SIZE)).any(axis=1)]
-    pairs = [(left, right) for left in posts[posts.imag > 0] for right in posts[posts.imag < 0]]
-    pairs = [
-        (left, right)
-        for left, right in pairs
-        if chair.width < abs(left - right) < _LEG_SPACING and abs(cmath.phase((left - right) / 1j)) < _SLANTS[-1]
-    ]
-    if not pairs:
-        return None
-    left, right = min(pairs, key=lambda pair: (pair[0] + pair[1]).real)
-    yaw, half = cmath.phase((left - right) / 1j), abs(left - right) / 2
-    middle = (left + right) / 2 - cmath.rect(_LEG_INSET, yaw)
-    return Edge(Pose(middle.real, middle.imag, yaw), (-half, half))
+    def step(self, now: float, view: View) -> Velocity | None:
+        chair, off = self._chair, pose_in_frame(self._berth, soon(view))
+        if math.isnan(self._from):
+            self._from, self._allowed_at = off.x, now
+        way = math.copysign(1, self._until - self._from)
+        to_go, lead = way * (self._until - off.x), chair.front if way > 0 else -max(chair.rear, _JOINING)
+        speed = min(_CREEP + 2 * _CREEP_RATE * to_go, _SHUFFLE_SPEED)
+        aside = off.y + lead * math.sin(off.yaw)
+        velocity = within_limits(
+            chair, Velocity(way, -(way * math.sin(off.yaw) + aside / _JOINING) / lead).scaled(speed)
+        )
+        braking, self.moved = Braking(chair, view, docking=True), abs(off.x - self._from) > _JOINING
+        for share in (1.0, 0.5, 0.0):  # the trailing end swings too, and may have no room to
+            if to_go > 0 and is_allowed(braking, eased := velocity._replace(angular=share * velocity.angular)):
+                self._allowed_at = now
+                return eased
+        return velocity if to_go > 0 and now - self._allowed_at < _STALL / 3 else None
 
 
 class Dock:
@@ -122,7 +71,8 @@ class Dock:
         self._chair, self._side = chair, SIDES[target]
         self._berth: Pose | None = None  # where the chair is to end, in the odom frame
         self._edge: Pose | None = None  # the frame of what it pulls up to, likewise
-        self._manoeuvre: Manoeuvre | None = None
+        self._manoeuvre: Manoeuvre | _Shuffle | None = None
+        self._was_held = False  # the last shuffle got nowhere
         self._attempts = 0
         self._creeping_at: float | None = None
         self.cause = ""
@@ -133,6 +83,7 @@ class Dock:
         if self._manoeuvre:
             if (velocity := self._manoeuvre.step(now, view)) is not None:
                 return velocity.scaled(min(1.0, _TOP_PACE / max(pace(self._chair, velocity), 1e-9)))
+            self._was_held = isinstance(self._manoeuvre, _Shuffle) and not self._manoeuvre.moved
             self._manoeuvre = None
         if pace(self._chair, view.velocity) > _CREEP:
             return STILL  # an edge is best measured from rest
@@ -147,13 +98,23 @@ class Dock:
             self.cause = "nothing_to_dock"
             return None
         off, spent = pose_in_frame(self._berth, view.pose), self._attempts == _ATTEMPTS
-        square = abs(off.yaw) < _SQUARE_ENOUGH
         if self._side:
-            if spent or (square and abs(off.y) + _GAP < _CLOSE_ENOUGH and abs(off.x) < chair.length / 2):
-                self._judge(abs(off.y) + _GAP)
+            beside = (
+                (self._side * view.points.imag > 0)
+                & (view.points.real > -chair.rear)
+                & (view.points.real < chair.front)
+            )
+            gap = min(_SIDE_GAP - self._side * off.y, distances(chair, view.points[beside]).min(initial=math.inf))
+            close = abs(off.yaw) < _PARALLEL and gap < _CLOSE_ENOUGH
+            if spent or (close and abs(off.x) < _ABREAST):
+                self._judge(gap)
                 return None
+            if abs(off.y) < _NEARLY[0] and abs(off.yaw) < _NEARLY[1] and not self._was_held:
+                self._attempts += 1
+                self._manoeuvre = _Shuffle(chair, self._berth, 0.0 if close or off.x < -_ABREAST else -_SHUFFLE)
+                return STILL
             goal = Goal(self._berth, along=chair.length / 3, across=_AIM_ASIDE, turn=_AIM_TURN, sidestep=_SIDESTEP)
-        elif spent or square:
+        elif spent or abs(off.yaw) < _SQUARE:
             self._creeping_at = now
             return STILL
         else:
@@ -163,20 +124,14 @@ class Dock:
                 self._berth.moved(-(room + _RUN_IN) / 2, 0.0), along=room / 2, across=_AIM_AHEAD, turn=_AIM_TURN
             )
         self._attempts += 1
-        bounds = replace(_BOUNDS, radius=abs(off.position) + ELBOW_ROOM)
+        bounds = replace(_BOUNDS, radius=abs(off.position) + ELBOW_ROOM, shooting=bool(self._side))
         self._manoeuvre = Manoeuvre(chair, goal, bounds, best_effort=True, docking=_ALONGSIDE)
         return STILL
 
     def _edge_in(self, view: View) -> Edge | None:
-        """From close by the edge is fitted again, but it must be the same edge, and not the wall that it ends at."""
         if self._edge is None:
             return find_edge(self._chair, view.points, self._side)
-        before = pose_in_frame(view.pose, self._edge)
-        away = np.abs(view.points - before.position)
-        if away.min(initial=math.inf) > _SAME_EDGE[0]:
-            return None
-        edge = _fit(view.points, complex(view.points[away.argmin()]), before.yaw)
-        return edge if abs(wrap(edge.frame.yaw - before.yaw)) < _SAME_EDGE[1] else None
+        return find_again(view.points, pose_in_frame(view.pose, self._edge))
 
     def _berth_at(self, edge: Edge, points: np.ndarray) -> Pose:
         """The pose at the edge that is nearest to where the chair is, or is heading."""
@@ -186,10 +141,10 @@ class Dock:
             middle = chair.length / 2 - chair.rear
             inset = min(chair.length, last - first) / 2
             along = min(max(here.to_parent(complex(middle)).imag, first + inset), last - inset)
-            berth = Pose(-chair.width / 2 - _GAP, along + self._side * middle, -self._side * math.pi / 2)
+            berth = Pose(-chair.width / 2 - _SIDE_GAP, along + self._side * middle, -self._side * math.pi / 2)
             lane = berth.to_local(edge.frame.to_local(points))
             end = lane.real[(np.abs(lane.imag) < chair.width / 2 - _GAP) & (lane.real > 0)].min(initial=np.inf)
-            berth = berth.moved(min(float(end) - chair.front - _END_GAP, 0.0), 0.0)
+            berth = berth.moved(min(float(end) - chair.front - END_GAP, 0.0), 0.0)
         else:
             inset = min(chair.width, last - first) / 2
             berth = Pose(-chair.front - _GAP, min(max(here.y, first + inset), last - inset), 0.0)
@@ -202,7 +157,7 @@ class Dock:
         gap = float(distances(chair, in_way).min(initial=np.inf))
         off, coasting = pose_in_frame(berth, soon(view)), abs(soon(view).position - view.pose.position)
         # The points themselves are better than the edge that was fitted from afar, unless that is a table's unseen top.
-        to_go = gap - coasting - _GAP if abs(gap - _GAP + off.x) < _LEG_INSET else min(-off.x, gap - _GAP)
+        to_go = gap - coasting - _GAP if abs(gap - _GAP + off.x) < LEG_INSET else min(-off.x, gap - _GAP)
         velocity = Velocity(min(_CREEP + _CREEP_RATE * to_go, _TOP_PACE, chair.max_speed), 0.0)
         velocity = Velocity(velocity.linear, -_HEADING_GAIN * wrap(off.yaw) * velocity.linear / _TOP_PACE)
         if to_go > 0 and Braking(chair, view, docking=True).gentle(velocity)[0] != STILL:

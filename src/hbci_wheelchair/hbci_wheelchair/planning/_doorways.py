@@ -12,7 +12,7 @@ import numpy as np
 
 from hbci_core.chair import Chair, Pose, wrap
 from hbci_wheelchair.planning._grids import Grid, distance_field
-from hbci_wheelchair.planning._path import Path, pivot, straight
+from hbci_wheelchair.planning._path import Path, via
 
 _CELL = 0.04  # metres
 _WIDEST = 0.7  # metres more than the chair's width
@@ -23,7 +23,8 @@ _ALONG, _LEAST_WIDENING = 0.5, 0.06  # metres before the doorway, and by which t
 _WALL, _ON_WALL = np.array([0.25, 0.5, 0.75, 1.0]), 0.22  # metres from a jamb, and from the wall that goes on there
 _ROUND_JAMB = 0.8 * np.exp(1j * np.radians(np.arange(-90, 91, 10)))  # where more of a jamb must stand, in metres
 _BEYOND = np.arange(0.1, 1.6, 0.1)  # metres through the doorway at which the floor is sounded
-_LEAST_BEYOND = 0.7
+_LEAST_BEYOND, _DEEP = 0.7, 1.05  # the second is a small lift's
+_SIDEWAYS = np.array([[1], [-1]]) * np.arange(0.2, 1.3, 0.2)  # metres along a hall that lies across a doorway
 # Two slanting lines beyond a doorway. A hall ends both, even where another door lies opposite.
 _FORKS = 0.5 + np.array([[1 + 1j], [1 - 1j]]) * np.arange(0.1, 0.85, 0.1)
 _BRUSHING = 0.15  # metres by which the straight line to a doorway may overlap things; the search goes round them
@@ -51,13 +52,7 @@ class Doorway:
         run_in = min(max(-self.middle.to_local(0j).real, _ALONG), chair.front + _RUN_IN)
         before = self.middle.moved(-run_in, 0.0)
         bearing = cmath.phase(before.position) if abs(before.position) > _PROBE else 0.0
-        facing, there = Pose(0.0, 0.0, bearing), before._replace(yaw=bearing)
-        return (
-            pivot(chair, bearing)
-            + straight(abs(before.position)).to_parent(facing)[1:]
-            + pivot(chair, wrap(before.yaw - bearing)).to_parent(there)[1:]
-            + straight(run_in + _ENTRY).to_parent(before._replace(yaw=bearing + wrap(before.yaw - bearing)))[1:]
-        )
+        return via(chair, [(bearing, abs(before.position)), (wrap(before.yaw - bearing), run_in + _ENTRY)])
 
 
 def find_doorways(chair: Chair, points: np.ndarray, reach: float) -> list[Doorway]:
@@ -84,6 +79,9 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float) -> list[Doorwa
         jambs = spots + way * room * across
         good &= field.at(jambs[:, None] + way * across[:, None] * _ROUND_JAMB).min(axis=1) < _ON_WALL / 2
     good &= (depth >= _LEAST_BEYOND) & (field.at(spots - _ALONG * through) > room + _LEAST_WIDENING)
+    # A nook between furniture and a wall leads nowhere.
+    turning_off = (spots + (depth - _BEYOND[1]) * through)[:, None, None] + across[:, None, None] * _SIDEWAYS
+    good &= (depth >= _DEEP) | (field.at(turning_off).min(axis=2) >= half - _BRUSHING).any(axis=1)
     good &= _is_in_reach(field, spots - _ALONG * through, half) | (np.abs(spots) < _ALONG)
     # The truest axis is square to the walls, and in the middle of the gap.
     faults = np.minimum(*(wall.mean(axis=1) for wall in walls)) + np.abs(sides[0] - sides[1])[spot, angle]

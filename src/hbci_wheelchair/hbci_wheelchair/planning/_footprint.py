@@ -16,6 +16,10 @@ _MOVES = ((0.16, 0.0), (-0.12, 0.0), *((far, side * turn) for far, turn in _BEND
 MOVES = tuple(Velocity(far, math.radians(turn)) for far, turn in _MOVES)  # each lasts one unit of time
 FAR, TURN = np.concatenate([np.array(MOVES), np.array(MOVES) / 2]).T  # whole moves, then halves
 
+# Costs, in metres of driving forwards.
+REVERSE_COST = 2.0  # for each metre backwards, which is half as fast
+COMFORT, SQUEEZE_COST = 0.12, 12.0  # metres of clearance below which a metre costs more, and how much for each
+
 FIELD_CELL = 0.025  # metres; a third of the room on each side in a 0.80 m door
 _DISC_SPACING = 0.12  # metres between the discs down the chair's middle; the outline is then true to 5 mm
 _CORNER_DISCS = (0.5, 0.18, 0.0)  # the radii of those in each corner, as shares of half the width
@@ -51,6 +55,7 @@ class Footprint:
         self._both = np.stack([self.field.values, np.minimum(self.field.values, to_unseen.values + allowance)])
         swept, self._swept_radii = _swept_discs(chair, overrun)
         self._swept = (swept / FIELD_CELL).astype(np.complex64)
+        self._upright = (self._centres / FIELD_CELL).astype(np.complex64)
         self._blind_until = np.tile(np.where(self._centres.real < 0, *_LOOKED_ROUND), 3).astype(np.float32)
 
     def standing(self, poses: Path) -> np.ndarray:
@@ -62,11 +67,21 @@ class Footprint:
         """The least along each move, from its pose. This is the search's inner loop, so it is in 32 bits."""
         discs = self._swept[moves]
         discs *= np.exp(1j * yaws).astype(np.complex64)[:, None]
+        return self._least(discs, positions, yaws)
+
+    def passing(self, positions: np.ndarray, yaws: np.ndarray) -> np.ndarray:
+        """As `standing`, for arrays of any shape, and keeping off unseen floor as the moves do."""
+        discs = np.exp(1j * yaws.ravel()).astype(np.complex64)[:, None] * self._upright
+        return self._least(discs, positions.ravel(), yaws.ravel()).reshape(yaws.shape)
+
+    def _least(self, discs: np.ndarray, positions: np.ndarray, yaws: np.ndarray) -> np.ndarray:
+        """`discs` are in cells from each position: those of one pose, or of a whole move."""
         discs += ((positions - self.field.low) / FIELD_CELL + (0.5 + 0.5j)).astype(np.complex64)[:, None]
-        cells = discs.view(np.float32).astype(np.int32)
+        cells, count = discs.view(np.float32).astype(np.int32), discs.shape[1]
         index = cells[:, 1::2] * np.int32(self._both.shape[2]) + cells[:, ::2]
-        index += (np.abs(yaws).astype(np.float32)[:, None] < self._blind_until) * np.int32(self.field.values.size)
-        return np.asarray((self._both.take(index) - self._swept_radii).min(axis=1))
+        blind = np.abs(yaws).astype(np.float32)[:, None] < self._blind_until[:count]
+        index += blind * np.int32(self.field.values.size)
+        return np.asarray((self._both.take(index, mode="clip") - self._swept_radii[:count]).min(axis=1))
 
 
 @lru_cache(maxsize=4)

@@ -26,13 +26,14 @@ _THROUGH_GAIN = 0.6  # for a way that nothing ends within the horizon
 
 _OPENING_ANGLES = np.radians([90, 82, 98, 74, 106, 66, 114, 58, 50])
 _OPENING_DEPTH, _SOUNDING = 1.7, 2.5  # metres from the way: how far an opening must lead, and how far it is looked into
-_OPENING_SLACK = 0.025  # metres beside the disc
+_OPENING_SLACK = 0.005  # metres beside the disc; a jamb seen from afar, or a while ago, stands out too far
 _OPENING_SPAN = 0.8  # metres along the way over which one opening's best axis is sought
 _SPACING = 0.04  # metres between the axes that are tried
-_JUST_PASSED = 0.3  # metres behind the axle up to which an opening counts as abreast
+# Commands land late, so the opening that is meant is often about so many metres ahead, and may have been passed.
+_USUALLY_AHEAD, _PASSED_COST = 0.6, 1.0  # the second is for each metre behind the axle
 _MOUTH = 1.0  # metres from the way up to which an opening that has been passed must have been seen
 # What makes one axis through an opening better than another, in metres of clearance.
-_SLANT_COST, _FURTHER_COST, _DEPTH_GAIN = 0.08, 0.05, 0.04  # for each radian off square, metre on and metre of depth
+_SLANT_COST, _FURTHER_COST, _DEPTH_GAIN = 0.2, 0.05, 0.04  # for each radian off square, metre on and metre of depth
 _PAST_THE_JAMB, _LEAST_ENTRY = 0.2, 0.9  # metres: of the axle behind the narrowest spot, and of the axle from the way
 _END_GAP = 0.2  # metres between the footrest and whatever ends an opening
 
@@ -115,8 +116,7 @@ class FreeFloor:
             fits[passed] &= np.abs(mouth - self._unseen).min(axis=(1, 2), initial=np.inf) > _ROW
         if not fits.any():
             return None
-        # One that has been passed is only meant if there is none ahead.
-        distance = np.abs(ahead) + _HORIZON * (ahead < -_JUST_PASSED)
+        distance = np.abs(ahead - _USUALLY_AHEAD) - _PASSED_COST * np.minimum(ahead, 0.0)
         nearest = np.where(fits.any(axis=1), distance, np.inf).argmin()
         in_mouth = slack[:, :, depths < _OPENING_DEPTH - chair.width / 2]
         merits = in_mouth.min(axis=2) + _DEPTH_GAIN * free_depth - _SLANT_COST * np.abs(_OPENING_ANGLES - math.pi / 2)

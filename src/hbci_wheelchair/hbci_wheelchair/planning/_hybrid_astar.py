@@ -11,9 +11,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hbci_core.chair import Chair, Pose
-from hbci_wheelchair.planning._footprint import FAR, FIELD_CELL, MOVES, TURN, Footprint, turning_radius
+from hbci_wheelchair.planning._footprint import (
+    COMFORT,
+    FAR,
+    FIELD_CELL,
+    MOVES,
+    REVERSE_COST,
+    SQUEEZE_COST,
+    TURN,
+    Footprint,
+    turning_radius,
+)
 from hbci_wheelchair.planning._grids import Grid, Work, wavefront
-from hbci_wheelchair.planning._path import ORIGIN, OVERRUN, Path, lever
+from hbci_wheelchair.planning._path import ORIGIN, OVERRUN, Path, lever, pose_in_frame
+from hbci_wheelchair.planning._shot import Shot, shoot
 
 ELBOW_ROOM = 1.2  # metres beyond the distance to its goal that a search usually needs
 _TIGHT = 0.075  # metres of clearance below which moves, and bins, are half the size
@@ -23,15 +34,16 @@ _TABLE_SIZE, _HASH = 1_000_003, (73_856_093, 19_349_663, 83_492_791)  # primes, 
 _LEAST_MARGIN = 0.005  # metres, for a chair that starts closer to something than its margin
 
 # Costs, in metres of driving forwards.
-_REVERSE_COST = 2.0  # for each metre backwards, which is half as fast
 _GEAR_COST = 0.35  # for each change between forwards and backwards
 _STEERING_COST = 0.25  # for each radian by which a move's turn differs from that of the one before
-_COMFORT, _SQUEEZE_COST = 0.12, 12.0  # metres of clearance below which a metre costs more, and how much for each
 _GREED = 1.8  # the heuristic's weight: a good path soon is worth more than the best one
 _EFFORT_WORTH = 0.35  # of a metre nearer the goal, when the goal cannot be reached
 _TURN_NEEDING_ROOM = 0.8  # radians still to turn, beyond which the chair must first get to a roomy spot
 _WRONG_WAY, _ABOUT_TURN = 0.7, 2.4  # radians that it may turn away from the goal's yaw, unless that is this far round
 _HEADWAY, _HOPELESS_PATIENCE = 0.04, 6  # metres that count as nearer; batches, if the chair does not fit in the goal
+# The batches before which a shot is tried, and that by which the search must have outdone one.
+_SHOTS, _OUTDOING = (0, 12, 30, 60), 25
+_RUN_UP = 0.35  # metres from the start
 _FIRST_BATCH, _LARGEST_BATCH = 24, 80  # nodes expanded at a time; a hard search widens
 
 
@@ -53,6 +65,11 @@ class Goal:
         positions = (along * self.along + 1j * across * self.across).ravel()
         return Path(positions, turn.ravel() * self.turn).to_parent(self.pose)
 
+    def is_passed_at(self, pose: Pose) -> bool:
+        local = pose_in_frame(self.pose, pose)
+        lined_up = abs(local.y) < 2 * self.across < math.inf and abs(local.yaw) < 2 * self.turn
+        return lined_up and 0 < local.x < ELBOW_ROOM
+
     def shortfall(self, positions: np.ndarray, yaws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Metres and radians by which each pose misses it."""
         local = self.pose.to_local(positions)
@@ -71,6 +88,7 @@ class Bounds:
         0.02  # metres that stay free all round, on a grid; the band then finds the rest of what the guard asks
     )
     overrun: tuple[float, float] = OVERRUN
+    shooting: bool = False  # the goal lies through an opening, so the analytic expansion is worth trying
 
 
 @dataclass(frozen=True)
@@ -90,13 +108,22 @@ def search(
     margin = min(bounds.margin, max(footprint.standing(ORIGIN)[0] - FIELD_CELL / 2, _LEAST_MARGIN))
     steps = FAR * np.exp(0.5j * TURN)
     lengths = np.hypot(FAR, TURN * lever(chair))
-    prices = np.hypot(FAR * np.where(FAR < 0, _REVERSE_COST, 1.0), TURN * lever(chair))
+    prices = np.hypot(FAR * np.where(FAR < 0, REVERSE_COST, 1.0), TURN * lever(chair))
     prices = prices + np.where((FAR < 0) & (not bounds.reversing), np.inf, 0.0)
 
     tree, bins = _Tree(bounds, float(heuristic(np.zeros(1, complex), np.zeros(1))[0])), _Bins()
     least_estimate, improved_at = math.inf, 0
     patience = bounds.patience if footprint.standing(goal.samples()).max() >= margin else _HOPELESS_PATIENCE
+    shot: Shot | None = None
     for batch in range(bounds.batches):
+        if shot and batch >= _OUTDOING:
+            break
+        if bounds.shooting and not shot and batch in _SHOTS:
+            last = tree.roomiest() if batch else 0
+            lead = tree.path_to(last)
+            start = lead.pose(-1)._replace(yaw=float(lead.yaws[-1]))
+            if shot := (yield from shoot(chair, footprint, start, goal.pose, goal.across, goal.turn, margin)):
+                shot = Shot(lead + shot.path[1:], tree.costs[last] + shot.cost)
         nodes = tree.pop(min(_FIRST_BATCH + batch, _LARGEST_BATCH))
         if not len(nodes):
             break
@@ -113,7 +140,7 @@ def search(
         clearances = footprint.clearances(tree.positions[nodes[node]], tree.yaws[nodes[node]], moves[node, move])
         if batch == 0:  # the guard has judged these on the exact points
             clearances = np.maximum(clearances, margin)
-        cost = costs[node, move] + _SQUEEZE_COST * lengths[moves[node, move]] * np.maximum(_COMFORT - clearances, 0)
+        cost = costs[node, move] + SQUEEZE_COST * lengths[moves[node, move]] * np.maximum(COMFORT - clearances, 0)
         ranks = np.where(clearances >= margin, cost + _GREED * estimates[node, move], np.inf)
         kept = bins.admit(cells[node, move], ranks)
         new = node[kept], move[kept]
@@ -125,9 +152,9 @@ def search(
         if batch - improved_at > patience:
             break
         if (arrived := tree.arrived()) is not None:
-            return Found(tree.path_to(arrived), True)
+            return Found(shot.path if shot and shot.cost < tree.costs[arrived] else tree.path_to(arrived), True)
         yield
-    return Found(tree.path_to(tree.most_worthwhile()), False)
+    return Found(shot.path, True) if shot else Found(tree.path_to(tree.most_worthwhile()), False)
 
 
 class _Heuristic:
@@ -222,6 +249,12 @@ class _Tree:
     def arrived(self) -> int | None:
         there = np.flatnonzero(self._estimates[self._newest] == 0) + self._newest.start
         return int(there[self.costs[there].argmin()]) if len(there) else None
+
+    def roomiest(self) -> int:
+        """A node from which the chair is free to line up again, at little cost."""
+        known = slice(self._newest.stop)
+        room = np.minimum(self.clearances[known], 2 * COMFORT) * (np.abs(self.positions[known]) > _RUN_UP)
+        return int((SQUEEZE_COST * room - self.costs[known] / _GREED).argmax())
 
     def most_worthwhile(self) -> int:
         return int((self._estimates[: self._newest.stop] + _EFFORT_WORTH * self.costs[: self._newest.stop]).argmin())

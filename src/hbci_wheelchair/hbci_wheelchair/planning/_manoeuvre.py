@@ -69,6 +69,9 @@ class Manoeuvre:
 
     def step(self, now: float, view: View) -> Velocity | None:
         """None once it is over; `reached` then says how."""
+        if self._rolling and self.goal.is_passed_at(view.pose):  # the band may have pushed the path beyond it
+            self.reached = True
+            return None
         if self._guess:
             guess, self._guess = self._guess, None
             if clearances(self._chair, guess.to_local(view.pose)[1:], view.points).min(initial=1.0) > _PROMISING:

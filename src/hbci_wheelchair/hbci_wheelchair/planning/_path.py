@@ -1,6 +1,7 @@
 """A path: the poses that the chair is to pass, forwards, backwards or turning on the spot."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,6 +64,15 @@ def straight(distance: float) -> Path:
 def pivot(chair: Chair, turn: float) -> Path:
     yaws = np.linspace(0.0, turn, math.ceil(abs(turn) * lever(chair) / STEP) + 1)
     return Path(np.zeros(len(yaws), complex), yaws)
+
+
+def via(chair: Chair, legs: Iterable[tuple[float, float]]) -> Path:
+    """Each leg is a turn on the spot, in radians, and then metres straight on or back."""
+    path = ORIGIN
+    for turn, distance in legs:
+        for part in (pivot(chair, turn), straight(distance)):
+            path += part.to_parent(path.pose(-1)._replace(yaw=float(path.yaws[-1])))[1:]
+    return path
 
 
 def along_line(line: np.ndarray) -> Path:

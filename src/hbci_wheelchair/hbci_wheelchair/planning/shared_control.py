@@ -7,7 +7,7 @@ from hbci_core.chair import STILL, Chair, Velocity
 from hbci_core.errors import unknown
 from hbci_core.settings import Settings, setting
 from hbci_wheelchair.perception.surroundings import View
-from hbci_wheelchair.planning import _behaviours, _choosing, _docking
+from hbci_wheelchair.planning import _behaviours, _choosing, _docking, _support
 
 PERIOD = 0.1
 # How each command begins from rest, whatever the plan turns out to be.
@@ -58,6 +58,7 @@ class SharedControl:
         self._seconds, self._looked_again = 0.0, False
         self._level, self._last_side, self._turned_on_spot = 0.0, 0, False
         self._turning_round: _behaviours.Turn | None = None
+        self._support = _support.Support()
 
     @property
     def active(self) -> bool:
@@ -65,7 +66,7 @@ class SharedControl:
 
     def cancel(self) -> None:
         """A stop. What was asked before it has no bearing on the next command."""
-        self._behaviour, self._last_side = None, 0
+        self._behaviour, self._last_side, self._support = None, 0, _support.Support()
 
     def command(self, now: float, view: View, command: str, target: str = "") -> None:
         """`forward`, `back`, `left` or `right`; or `dock`, with the target `ahead`, `left` or `right`."""
@@ -75,14 +76,14 @@ class SharedControl:
         if command == "back":
             self._behaviour = _behaviours.Reverse(self._chair, view.pose, settings.back_step)
             seconds = min(seconds, _BACK_START_TIME + _BACK_TIME * settings.back_step / self._chair.max_reverse_speed)
-        elif command == "forward":
-            self._behaviour = situation.forward()
         elif command == "dock":
             if (target := target or "ahead") not in _docking.SIDES:
                 raise unknown("side to dock", target, _docking.SIDES)
             self._behaviour = _docking.Dock(self._chair, target)
-        elif command in _SIDES:
-            self._behaviour = self._sideways(now, situation, _SIDES[command])
+        elif command in FIRST_MOVES:
+            side = _SIDES.get(command, 0)
+            meant = self._sideways(now, situation, side) if side else situation.forward()
+            self._behaviour = self._support.choose(now, self._behaviour, meant, side, situation.follows_on(meant))
         else:
             raise unknown("command", command, [*FIRST_MOVES, "dock"])
         self._began, self._seconds, self._looked_again = now, seconds, False
@@ -122,5 +123,9 @@ class SharedControl:
             return self._turning_round
         again = same and (self._turned_on_spot or now - self._began < _SOON_AFTER)
         behaviour = situation.sideways(side, math.radians(self._assistance.turn_step), again)
-        self._turning_round = behaviour if again and self._level and isinstance(behaviour, _behaviours.Turn) else None
+        self._turning_round = None
+        if self._level and isinstance(behaviour, _behaviours.Turn):
+            if behaviour.is_round and isinstance(self._behaviour, _behaviours.Turn) and self._behaviour.is_round:
+                return self._behaviour  # either way round ends the same
+            self._turning_round = behaviour if again else None
         return behaviour

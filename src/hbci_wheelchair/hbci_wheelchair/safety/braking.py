@@ -10,11 +10,13 @@ from hbci_wheelchair.perception.surroundings import View
 from hbci_wheelchair.rules import Rule
 
 SIDE_GAP = 0.03  # nothing may come closer than this to any side
-_LEAST_GAP = 0.012  # unless something is that close already: then the chair may still slide along it
+# Unless something is that close already: then the chair may still get away on a curve, or slide straight along it.
+_LEAST_GAP, _SLIDING_GAP = 0.018, 0.012
 # Metres of travel that are still free when the chair has stopped.
 _TURN_RESERVE, _DRIVE_RESERVE, _DOCKING_RESERVE, _UNSEEN_RESERVE = 0.05, 0.13, 0.01, 0.05
 # A tight manoeuvre, as from a hall through a side door, creeps along curves: m/s, radians a metre, and its reserve.
 _CREEP, _CREEP_CURVATURE, _CREEP_RESERVE = 0.15, 0.1, 0.02
+_GIVE = 0.003  # metres by which the nearest thing may come nearer, since it never lies quite parallel
 _UNSEEN_GAP = 1e-3
 _MOVER_RADIUS, _MOVER_SPREAD = 0.3, 0.1  # metres, and metres more for each second of the forecast
 _ALONGSIDE = 0.3, 0.45  # someone beside the lane who nears it slower than these m/s, or this share of their speed
@@ -39,7 +41,6 @@ class Braking:
         away = distances(chair, points)
         self._points = points[away < reach + _DRIVE_RESERVE + SIDE_GAP]
         self.clearance = float(away.min(initial=math.inf))
-        self._gap = min(max(self.clearance - 0.003, _LEAST_GAP), SIDE_GAP)
 
     def gentle(self, velocity: Velocity) -> tuple[Velocity, Rule | None]:
         """The same arc, slow enough for an ordinary stop, and for how little can be seen that way."""
@@ -58,21 +59,28 @@ class Braking:
         if speed < 0.05:
             return False
         needed = speed * chair.delay + speed**2 / (2 * chair.braking)
-        return free_travel(chair, self._points, self._view.velocity, self._gap, min(needed, 5.0)) < needed
+        return (
+            free_travel(chair, self._points, self._view.velocity, self._gap(self._view.velocity), min(needed, 5.0))
+            < needed
+        )
 
     def room(self, velocity: Velocity, horizon: float) -> tuple[float, Rule]:
         """The travel that may be used along the arc, and what ends it."""
         chair, view = self._chair, self._view
-        reserve = self._reserve(velocity)
-        free = free_travel(chair, self._points, velocity, self._gap, horizon + reserve)
+        reserve, gap = self._reserve(velocity), self._gap(velocity)
+        free = free_travel(chair, self._points, velocity, gap, horizon + reserve)
         # The unseen floor behind an obstacle is that obstacle's doing, so it only counts if it comes first.
         seen = free_travel(chair, view.unseen, velocity, _UNSEEN_GAP, min(horizon + _UNSEEN_RESERVE, free))
         if seen < free:
             return min(seen - _UNSEEN_RESERVE, free - reserve), Rule.UNSEEN
         for rule, points in view.hazards.items() if free < math.inf else ():
-            if free_travel(chair, points, velocity, self._gap, horizon + reserve) <= free:
+            if free_travel(chair, points, velocity, gap, horizon + reserve) <= free:
                 return free - reserve, rule
         return free - reserve, Rule.OBSTACLE
+
+    def _gap(self, velocity: Velocity) -> float:
+        straight = abs(velocity.angular) < _CREEP_CURVATURE * abs(velocity.linear)
+        return min(max(self.clearance - _GIVE, _SLIDING_GAP if straight else _LEAST_GAP), SIDE_GAP)
 
     def _reserve(self, velocity: Velocity) -> float:
         speed = pace(self._chair, velocity)
