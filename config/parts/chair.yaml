@@ -24,7 +24,7 @@ nodes:
     process: control
     unless: {base: remote}
     shares: [chair]
-    parameters: {stamped: $stamped, help: $help}
+    parameters: {stamped: $stamped, help: $help, keep_running: $keep_running}
   guard:
     run: hbci_wheelchair/guard
     process: guard

@@ -5,11 +5,10 @@ import os
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from hbci_core._catalogue import text
-from hbci_core.errors import HbciError, one_line
-from hbci_core.textfiles import check_version, read_text, write_atomically
+from hbci_core.errors import HbciError
+from hbci_core.textfiles import _read_versioned_json, write_atomically
 
 VERSION = 1
 FILE_NAME = "phrases.json"
@@ -22,7 +21,7 @@ def load_phrases(folder: Path, language: str) -> list[str]:
     path = folder / FILE_NAME
     if not os.path.exists(path):
         return text("menu.usual_phrases", language).split("|")
-    phrases = read_versioned_json(path, VERSION).get("phrases")
+    phrases = _read_versioned_json(path, VERSION, _MAX_BYTES).get("phrases")
     if not isinstance(phrases, list):
         raise HbciError(f"{path} holds no list of phrases")
     return _checked(phrases)
@@ -31,15 +30,6 @@ def load_phrases(folder: Path, language: str) -> list[str]:
 def save_phrases(folder: Path, phrases: Iterable[object]) -> None:
     content = {"version": VERSION, "phrases": _checked(phrases)}
     write_atomically(folder / FILE_NAME, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
-
-
-def read_versioned_json(path: Path, version: int) -> dict[str, Any]:
-    try:
-        content = dict(json.loads(read_text(path, _MAX_BYTES)))
-    except (ValueError, TypeError, RecursionError) as error:
-        raise HbciError(f"{path} is damaged: {one_line(error)}") from None
-    check_version(path, content.get("version"), version)
-    return content
 
 
 def _checked(phrases: Iterable[object]) -> list[str]:

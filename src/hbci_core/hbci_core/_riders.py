@@ -18,7 +18,7 @@ from hbci_core._catalogue import text
 from hbci_core._state import state_dir
 from hbci_core.errors import HbciError, one_line
 from hbci_core.settings import Settings, setting
-from hbci_core.textfiles import check_version, read_text, write_atomically
+from hbci_core.textfiles import _read_versioned_json, write_atomically
 
 VERSION = 1
 TOP_SPEED = "chair.max_speed"
@@ -76,7 +76,7 @@ def current_rider(simulated: bool = False) -> Rider:
     folder, choice = _riders_dir() / _UNNAMED, _riders_dir() / "chosen.json"
     try:
         if os.path.exists(choice):
-            folder = _riders_dir() / Path(_read(choice)["folder"]).name
+            folder = _riders_dir() / Path(_read_versioned_json(choice, VERSION, _MAX_BYTES)["folder"]).name
         rider = _load(folder)
     except (HbciError, KeyError, TypeError) as error:
         rider = _unreadable(folder, error)
@@ -126,7 +126,7 @@ def _load(folder: Path) -> Rider:
     if folder.name == _UNNAMED and not os.path.exists(path):
         return Rider("", folder)
     try:
-        content = _read(path)
+        content = _read_versioned_json(path, VERSION, _MAX_BYTES)
         settings = dict(content["settings"])
         if not all(isinstance(value, (str, int, float)) for value in settings.values()):
             raise ValueError("a setting is neither a number nor text")
@@ -140,15 +140,6 @@ def _load(folder: Path) -> Rider:
 def _unreadable(folder: Path, error: Exception) -> Rider:
     name = "" if folder.name == _UNNAMED else folder.name
     return Rider(name, folder, {TOP_SPEED: SLOWEST}, trouble=f"{folder}: {one_line(error)}")
-
-
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        content = dict(json.loads(read_text(path, _MAX_BYTES)))
-    except (ValueError, TypeError, RecursionError) as error:
-        raise HbciError(f"{path.name} is damaged: {one_line(error)}") from None
-    check_version(path, content.get("version"), VERSION)
-    return content
 
 
 def _write(path: Path, content: Mapping[str, Any]) -> None:

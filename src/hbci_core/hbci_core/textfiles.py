@@ -1,6 +1,7 @@
 """Reading text and YAML files as people really save them, and writing files whole or not at all."""
 
 import codecs
+import json
 import os
 import re
 import tempfile
@@ -127,6 +128,15 @@ def read_versioned_yaml(path: Path, version: int) -> dict[str, Any]:
     """One of our YAML formats, less its `version` key. A file that names no version is version 1."""
     content = read_yaml(path)
     check_version(path, content.pop("version", 1), version)
+    return content
+
+
+def _read_versioned_json(path: Path, version: int, max_bytes: int = MAX_YAML_BYTES) -> dict[str, Any]:
+    try:
+        content = dict(json.loads(read_text(path, max_bytes)))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise HbciError(f"{path} is damaged: {one_line(error)}") from None
+    check_version(path, content.get("version"), version)
     return content
 
 

@@ -4,10 +4,10 @@ import json
 import os
 from pathlib import Path
 
-from hbci_core._phrases import load_phrases, read_versioned_json
+from hbci_core._phrases import _MAX_BYTES, load_phrases
 from hbci_core._riders import current_rider, loads_by_itself
 from hbci_core.errors import HbciError
-from hbci_core.textfiles import write_atomically
+from hbci_core.textfiles import _read_versioned_json, write_atomically
 from hbci_home._speech.language_model import LanguageModel
 from hbci_home._speech.speller import Speller
 
@@ -61,7 +61,7 @@ class RiderWords:
 
 
 def _read_pairs(path: Path) -> dict[str, dict[str, int]]:
-    pairs = read_versioned_json(path, VERSION).get("pairs")
+    pairs = _read_versioned_json(path, VERSION, _MAX_BYTES).get("pairs")
     if not isinstance(pairs, dict) or not all(map(_holds_counts, pairs.values())):
         raise HbciError(f"{path} holds no counts of words")
     return pairs

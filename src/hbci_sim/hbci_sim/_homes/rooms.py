@@ -184,6 +184,7 @@ def terrace(room: Room) -> None:
         room.home.drops.append(room.solid("deck_edge", (side, wall), (top - _EDGE, top), (0, rise)))
     above = room.pose(middle, top + 1.3, _AWAY)
     room.home.ramp = room.pose(middle, _RAMP_FOOT - 1.3, _AWAY), above._replace(yaw=wrap(above.yaw + math.pi))
+    room.home.aims["ramp_side"] = room.pose(middle + half, _RAMP_FOOT - 1.2, _AWAY)
     room.home.aims["deck_edge"] = room.pose(width - 0.7, top + 1.9, -_AWAY)
 
 

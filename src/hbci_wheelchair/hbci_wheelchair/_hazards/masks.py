@@ -31,13 +31,13 @@ def opened(mask: np.ndarray, rows: int, columns: int) -> np.ndarray:
     """The parts of `mask` into which a window of this size fits."""
     if rows > mask.shape[0] or columns > mask.shape[1] or np.count_nonzero(mask) < rows * columns:
         return np.zeros_like(mask)
-    fits = _window_sums(mask, rows, columns) == rows * columns
+    fits = window_sums(mask, rows, columns) == rows * columns
     if not fits.any():
         return np.zeros_like(mask)
-    return _window_sums(np.pad(fits, ((rows - 1,) * 2, (columns - 1,) * 2)), rows, columns) > 0
+    return window_sums(np.pad(fits, ((rows - 1,) * 2, (columns - 1,) * 2)), rows, columns) > 0
 
 
-def _window_sums(mask: np.ndarray, rows: int, columns: int) -> np.ndarray:
+def window_sums(mask: np.ndarray, rows: int, columns: int) -> np.ndarray:
     total = np.zeros(np.add(mask.shape, 1), np.int32)
     total[1:, 1:] = mask.cumsum(0, np.int32).cumsum(1)
     sums = total[rows:, columns:] - total[:-rows, columns:] - total[rows:, :-columns] + total[:-rows, :-columns]

@@ -9,7 +9,7 @@ from hbci_core.chair import Chair
 from hbci_wheelchair._hazards.floor import STEP, fit_tilt, height_noise, step_threshold, trace_ground
 from hbci_wheelchair._hazards.masks import dilated, minimum_3x3, neighbours, opened
 from hbci_wheelchair._hazards.panorama import Panorama
-from hbci_wheelchair._hazards.ramps import find_ramp
+from hbci_wheelchair._hazards.ramps import find_ramp, find_sides
 
 REACH = 3.0  # metres from the sensor, over the floor; farther readings are too coarse to mark
 _TRACED_REACH = 3.8  # a ramp is followed farther, to where a laser meets it
@@ -20,6 +20,7 @@ _HEADROOM = 0.02
 _OWN_ENDS, _OWN_SIDES = 0.08, 0.05  # metres by which noise and a wrong pitch push the rider out of the outline
 _KNEE_HEIGHT, _FEET_SHADOW = 0.7, 0.25  # metres above the floor, and ahead of the footrest
 _LASER_HEIGHT = 0.07  # metres; floor that lies this far above the wheels' plane may be in a laser's way
+_TILT_DOUBT = 0.015  # radians
 _LEVEL = 0.03  # metres from the wheels' own plane
 _ABOVE_UNTRACED = 0.15  # metres above the floor, for rays that are too high to be traced
 _SAME_SURFACE = 0.08  # metres along a ray
@@ -80,12 +81,21 @@ class Sighting:
             self._points[:, :rows], distance[:rows], threshold, self._floor[:rows], (off & (rise > 0))[:rows]
         )
         off[:rows][ramp], self._floor[:rows][ramp], self._ground[:rows][ramp] = False, True, z[:rows][ramp]
+        # The floor's height at a ray is known once that ray has been traced.
+        after = np.where(ramp, z[:rows], np.roll(self._ground, -1, axis=0)[:rows])
+        self._sides = np.zeros(z.shape, bool)
+        by_wall = dilated(dilated(off & (rise > 0)))
+        open_floor = self._floor & (distance < REACH) & ~by_wall
+        self._sides[:rows] = find_sides(after, z[:rows], threshold, open_floor[:rows])
+        self._floor &= ~self._sides
         self._doubtful = ~off & ~self._floor
 
         self._raised = off & (rise > 0) & (distance < REACH) & self._supported(off & (rise > 0)) & ~self._veil()
         self._raised &= z < chair.height + _HEADROOM + np.maximum(self._ground, 0)
         self._sunken = off & (rise < 0)
-        self._slope = self._floor & (self._ground + self.tilt[0] * x + self.tilt[1] * y > _LASER_HEIGHT)
+        # A degree of wrong tilt lifts far floor, and the trace climbs at a wall's foot. Neither may hide a wall.
+        lifted = self._ground + self.tilt[0] * x + self.tilt[1] * y - _TILT_DOUBT * distance
+        self._slope = self._floor & ~by_wall & (lifted > _LASER_HEIGHT)
         self._floor &= distance < REACH
 
     @cached_property
@@ -155,7 +165,7 @@ class Sighting:
         sunken = self._sunken
         seed = np.zeros_like(sunken)
         seed[:-1, 1:-1] = sunken[:-1, :-2] & sunken[1:, :-2] & sunken[:-1, 2:] & sunken[1:, 2:]
-        return dilated(dilated(seed) & sunken) & (sunken | self._floor) if seed.any() else seed
+        return self._sides | (dilated(dilated(seed) & sunken) & (sunken | self._floor) if seed.any() else seed)
 
     def _veil(self) -> np.ndarray:
         """Flying pixels: readings that hang between an edge and what lies behind it."""

@@ -10,7 +10,7 @@ from hbci_core._maps import GridMap
 from hbci_core.chair import Chair, Pose
 from hbci_wheelchair._hazards.coverage import Coverage
 from hbci_wheelchair._hazards.keep_out import KeepOut
-from hbci_wheelchair._hazards.memory import HazardMemory
+from hbci_wheelchair._hazards.memory import RADIUS, HazardMemory
 from hbci_wheelchair._hazards.panorama import Panorama
 from hbci_wheelchair._hazards.report import Report
 from hbci_wheelchair._hazards.sighting import Sighting
@@ -42,6 +42,7 @@ class SensorState:
     changed_at: float = 0.0  # the same, when the picture last changed
     ranges: bytes = b""
     slope: np.ndarray = field(default_factory=lambda: NO_POINTS)
+    last_slope: np.ndarray = field(default_factory=lambda: NO_POINTS)  # in the last picture alone
 
     def __str__(self) -> str:
         pitch, roll = np.degrees(self.mount_error)
@@ -96,7 +97,10 @@ class HazardWatch:
             holes = np.concatenate([holes[:, new], sighting.holes(large=True)], axis=1)
         self._memory.update(stamp, pose, travel, sighting, holes)
         x, y, _ = sighting.slope()
-        state.slope = pose.to_parent(np.unique(np.round((x + 1j * y) / _SLOPE_CELL)) * _SLOPE_CELL)
+        cells = np.unique(np.round(pose.to_parent(x + 1j * y) / _SLOPE_CELL)) * _SLOPE_CELL
+        # A laser goes on meeting a ramp that the camera has turned away from. Two pictures running must have shown it.
+        known = state.slope[np.abs(state.slope - pose.position) < RADIUS]
+        state.slope, state.last_slope = np.union1d(known, np.intersect1d(cells, state.last_slope, True)), cells
         x, y, _ = sighting.floor()
         self._coverage.add(stamp, travel, pose.to_parent(x + 1j * y))
 

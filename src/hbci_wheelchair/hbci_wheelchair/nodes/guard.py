@@ -15,6 +15,7 @@ from hbci_core.ros.motion import message_to_velocity, velocity_to_message, veloc
 from hbci_core.ros.node import ERROR, OK, WARN, HbciNode
 from hbci_core.settings import Settings, setting
 from hbci_interfaces.msg import GuardState, Intent, Mode, Trip
+from hbci_wheelchair import _parking_file
 from hbci_wheelchair._emergency_stop import EmergencyStop
 from hbci_wheelchair._peers import RivalWatch, type_mismatch
 from hbci_wheelchair.rules import CLOCK_TOLERANCE, MOVING_COMMANDS, Rule
@@ -37,7 +38,7 @@ class GuardSettings(Settings):
     cmd_vel_type: _VelocityType = setting("default", "the type of cmd_vel, if it is not as `stamped` says")
     joystick_type: _VelocityType = setting("default", "the type of the joystick's topic, likewise")
     stop_button: bool = setting(False, "hold the chair until a wired button reports on hbci/stop_button")
-    keep_running: bool = setting(False, "store a latched emergency stop, so that it outlasts a restart")
+    keep_running: bool = setting(False, "store a latched emergency stop and the floor seen, to outlast a restart")
 
     def _is_stamped(self, kind: _VelocityType) -> bool:
         return self.stamped if kind == "default" else kind == "twist_stamped"
@@ -74,6 +75,9 @@ class GuardNode(HbciNode[GuardSettings]):
         self.subscribe(velocity_topic(JOYSTICK, self._joystick_stamped), self._on_joystick)
         self._timer = self.every(PERIOD, self._decide)
         self.every(1.0, self._check_peers)
+        if settings.keep_running:
+            _parking_file.recall(self, self._sensors.surroundings)
+            _parking_file.ParkingWriter(self, self._sensors.surroundings)
 
     def close(self) -> None:
         self._timer.cancel()

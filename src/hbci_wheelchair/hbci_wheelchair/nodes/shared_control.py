@@ -13,7 +13,7 @@ from hbci_core.ros.motion import velocity_to_message
 from hbci_core.ros.node import ERROR, OK, WARN, HbciNode
 from hbci_core.settings import setting
 from hbci_interfaces.msg import GuardState, Intent, Mode
-from hbci_wheelchair import _navigators
+from hbci_wheelchair import _navigators, _parking_file
 from hbci_wheelchair._trips import localiser as _localiser
 from hbci_wheelchair._trips import outside as _outside
 from hbci_wheelchair._trips import place_service as _place_service
@@ -44,6 +44,7 @@ class SharedControlSettings(Assistance):
     pose_uncertainty: float = setting(
         0.4, "metres of standard deviation in the pose at which a trip stops", above=0.0, most=1.0, live="yes"
     )
+    keep_running: bool = setting(False, "after a restart, recall the floor that the guard has stored")
 
     def check(self) -> None:
         for name, place in self.places.items():
@@ -64,6 +65,8 @@ class SharedControlNode(HbciNode[SharedControlSettings]):
         settings, frame = self.settings, self.settings.map_frame
         sensors = Sensors(self, settings.chair, lambda: None)
         self._surroundings = sensors.surroundings
+        if settings.keep_running:
+            _parking_file.recall(self, self._surroundings)
         self._control = SharedControl(settings.chair, settings)
         self._requests = self.publisher(REQUEST)
         self._localiser = _localiser.Localiser(self, sensors, frame, settings.pose_uncertainty)

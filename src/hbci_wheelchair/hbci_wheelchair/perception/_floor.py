@@ -51,9 +51,7 @@ class FloorMemory:
         np.putmask(window, np.concatenate([far, far[_NEAR_DOUBT].min(axis=0)]).take(degrees) > ranges, travel)
         # The cells round a return are as well known as the grid can tell, and must not narrow a door.
         returns = (reading.local - _BEFORE_RETURN * layout.directions)[reading.ranges < self._span * CELL]
-        cells = pose.to_parent(returns) / CELL - self._centre
-        flat = (np.rint(cells.real) + self._half) * len(self._seen) + np.rint(cells.imag) + self._half
-        self._seen.ravel()[flat.astype(np.intp) + self._around] = travel
+        self._seen.ravel()[self._index(pose.to_parent(returns)) + self._around] = travel
 
     def start(self, readings: list[Reading], pose: Pose, travel: float) -> None:
         chair, side = self._chair, self._chair.width / 2
@@ -83,6 +81,14 @@ class FloorMemory:
         free = shows_free(corner + (x + 1j * y) * CELL)
         window[x[free], y[free]] = travel
 
+    def is_seen(self, points: np.ndarray, travel: float) -> np.ndarray:
+        """For points within the memory's reach of the chair."""
+        return np.asarray(self._seen.take(self._index(points)) >= travel - _LIFETIME)
+
+    def recall(self, points: np.ndarray, travel: float) -> None:
+        """Floor that was seen before a restart."""
+        np.maximum.at(self._seen.ravel(), self._index(points), travel - _LIFETIME / 2)
+
     def frontier(self, pose: Pose, radius: float, travel: float) -> np.ndarray:
         """The middles of the unseen cells that border on seen ones, outside the chair and within `radius` of it."""
         window, corner = self._window(pose.position, math.ceil(radius / CELL) + 1)
@@ -100,6 +106,11 @@ class FloorMemory:
         """The floor under the axle is free, however long ago it was seen, so that there is always a frontier."""
         self._follow(pose.position)
         self._window(pose.position, 0)[0][:] = travel
+
+    def _index(self, points: np.ndarray) -> np.ndarray:
+        cells = points / CELL - self._centre
+        flat = (np.rint(cells.real) + self._half) * len(self._seen) + np.rint(cells.imag) + self._half
+        return np.asarray(flat.astype(np.intp))
 
     def _window(self, middle: complex, span: int) -> tuple[np.ndarray, complex]:
         """The cells round a spot, and the middle of the first."""

@@ -18,6 +18,7 @@ _STRIDE = 0.6  # metres round a mover in which it may have stood
 # Metres of doubt for each metre travelled since a point was seen: while scan matching holds it, and after that.
 _MATCHED_DRIFT, _MATCHED_TRAVEL, _DRIFT, _MOST_DRIFT = 0.004, 4.0, 0.015, 0.06
 _TIMING = 0.025  # seconds by which a scan's stamp may be wrong, which is doubt for what was seen while turning
+_RECALLED_DOUBT = 0.025  # metres by which a chair may have been pushed, unnoticed, while it was switched off
 _UNMOVED = 0.01  # metres
 _SORTED_EVERY = 0.5  # metres
 _FARTHEST, _LIFETIME = 15.0, 40.0  # metres away, and metres travelled: both outlast the memory of free floor
@@ -46,6 +47,18 @@ class ObstacleMemory:
             facts[_EXPIRES, moving[near]] = reading.time + _WALKED_ON
         self.points = np.concatenate([points[near], self.points])
         self._facts = np.concatenate([facts, self._facts], axis=1)
+
+    def lasting(self, centre: complex, radius: float) -> tuple[np.ndarray, np.ndarray]:
+        """The points round `centre` that were not seen to move, and the height at which each was seen."""
+        points, facts = self._all()
+        kept = (np.abs(points - centre) < radius) & (facts[_EXPIRES] == np.inf)
+        return points[kept], facts[_HEIGHT, kept]
+
+    def recall(self, points: np.ndarray, heights: np.ndarray, travel: float) -> None:
+        """What was seen before a restart."""
+        facts = np.zeros((_FACTS, len(points)))
+        facts[_SEEN], facts[_HEIGHT], facts[_EXPIRES], facts[_BLUR] = travel, heights, np.inf, _RECALLED_DOUBT
+        self.points, self._facts = np.concatenate([self.points, points]), np.concatenate([self._facts, facts], axis=1)
 
     def stir(self, position: complex) -> None:
         """Something moves there, so what stood beside it may have been that, and open distance may clear it."""
@@ -89,9 +102,11 @@ class ObstacleMemory:
         doubted = self._facts[_MISSED] > 0
         return local[~doubted], local[doubted]
 
+    def _all(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.concatenate([self.points, self._resting]), np.concatenate([self._facts, self._resting_facts], axis=1)
+
     def _sort(self, centre: complex, travel: float) -> None:
-        points = np.concatenate([self.points, self._resting])
-        facts = np.concatenate([self._facts, self._resting_facts], axis=1)
+        points, facts = self._all()
         away, alive = np.abs(points - centre), travel - facts[_SEEN] < _LIFETIME
         near, resting = alive & (away < self._radius), alive & (away >= self._radius) & (away < _FARTHEST)
         self.points, self._facts = points[near], facts[:, near]

@@ -15,6 +15,7 @@ from hbci_wheelchair.perception._laser import LaserState
 from hbci_wheelchair.perception._layers import Findings, Layer, aligned, on_slope
 from hbci_wheelchair.perception._obstacles import ObstacleMemory
 from hbci_wheelchair.perception._odometry import OdometryTrack, compose, is_resting, relative
+from hbci_wheelchair.perception._parking import SPOTS, Parking
 from hbci_wheelchair.perception._reading import Reading
 from hbci_wheelchair.perception.movers import Mover
 from hbci_wheelchair.perception.scans import Scan
@@ -23,6 +24,7 @@ from hbci_wheelchair.rules import CLOCK_TOLERANCE, Rule, is_recent
 _LEAST_RADIUS = 2.6  # metres round a laser in which floor is remembered: a shadow's edge must be seen from afar
 _LONGEST_REACTION = 0.8  # seconds that easing and a slow laser may add to the chair's delay
 _WATCHED = 0.2  # metres outside the outline at which the floor must be in view for full speed
+_UNMOVED = 0.02  # metres
 _SAME_MOUNT = 0.03  # metres and radians
 
 
@@ -63,6 +65,7 @@ class Surroundings:
         self._waiting: dict[str, tuple[float, float, Laser, Scan]] = {}  # scans that came before any odometry
         self._frame: Pose | None = None  # the odom frame, seen from the memory's
         self._unverified: set[str] = set()  # lasers that have not scanned since the odometry restarted
+        self._recalled: Parking | None = None
         self._view: tuple[float, View] | None = None
         self._forget()
 
@@ -208,6 +211,29 @@ class Surroundings:
         if not self._started and len(readings := self._newest()) == len(self._lasers):
             self._started = True
             self._floor.start(readings, reading.pose, travel)
+        if self._recalled and self._started:
+            self._recognise(self._recalled, reading.pose)
+
+    def _parking(self, now: float) -> Parking:
+        """Only meaningful at rest, while there is no fault."""
+        pose = self._in_memory(self._odometry.pose_at(now))
+        returns = {name: state.newest.local[state.newest.hit] for name, state in self._lasers.items() if state.newest}
+        points, heights = self._obstacles.lasting(pose.position, abs(SPOTS[0]))
+        return Parking(
+            returns, pose.to_local(points), heights, self._floor.is_seen(pose.to_parent(SPOTS), self._travel)
+        )
+
+    def _recall(self, parking: Parking) -> None:
+        """It counts once the scans show the same spot, if they do before the chair has moved."""
+        self._recalled = parking
+
+    def _recognise(self, parking: Parking, pose: Pose) -> None:
+        if self._travel > _UNMOVED:
+            self._recalled = None
+        elif parking.is_seen_in({name: state.newest for name, state in self._lasers.items() if state.newest}):
+            self._floor.recall(pose.to_parent(SPOTS[parking.seen]), self._travel)
+            self._obstacles.recall(pose.to_parent(parking.obstacles), parking.heights, self._travel)
+            self._recalled = None
 
     def _newest(self) -> list[Reading]:
         return [state.newest for state in self._lasers.values() if state.newest]

@@ -23,6 +23,7 @@ from hbci_wheelchair.planning._path import (
     pose_in_frame,
     pose_in_parent,
     straight,
+    via,
 )
 from hbci_wheelchair.rules import Rule
 from hbci_wheelchair.safety.braking import Braking
@@ -53,6 +54,7 @@ _JOINED, _ENTERED = (0.25, 0.25, 0.5), (0.12, 0.2, 0.25)
 _DOOR_ROOM = 0.8  # metres beyond the distance to an opening that its search may use
 _BACKING = Tension(clearance=0.06, end_fixed=False, way=-1)  # it bends only when it must
 _RETRACING = Tension(clearance=0.04)
+_ROLLING = 0.1  # m/s
 _RETREAT = 1.2  # metres that a chair with no room to turn backs out at a time
 _LEAST_TURN, _ROUND = (
     0.15,
@@ -250,7 +252,11 @@ class Turn:
     def __init__(self, chair: Chair, view: View, turn: float, far: bool, track: "Track") -> None:
         self._chair, self._track, self._start = chair, track, view.pose
         self.direction = wrap(view.pose.yaw + turn)
-        guess = pivot(chair, turn).to_parent(view.pose) if abs(free_turn(chair, view, turn)) >= abs(turn) else None
+        # A rolling chair turns where it comes to rest, and does not back up to where it was.
+        speed = view.velocity.linear
+        coasting = speed * (chair.delay + abs(speed) / (2 * chair.acceleration)) if abs(speed) > _ROLLING else 0.0
+        has_room = abs(free_turn(chair, view, turn)) >= abs(turn)
+        guess = via(chair, [(0.0, coasting), (turn, 0.0)]).to_parent(view.pose) if has_room else None
         goal = Goal(view.pose._replace(yaw=self.direction), turn=_TURN_TOLERANCE)
         self._manoeuvre = Manoeuvre(chair, goal, _FAR_AFIELD if far else _NEARBY, guess=guess, best_effort=True)
         self._far, self.is_round = far, abs(turn) > _ROUND

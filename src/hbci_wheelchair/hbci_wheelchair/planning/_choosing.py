@@ -13,13 +13,14 @@ from hbci_wheelchair.planning._behaviours import Behaviour, Cruise, TakeOpening,
 from hbci_wheelchair.planning._doorways import Doorway, find_doorways
 from hbci_wheelchair.planning._free_space import FreeFloor, Way, way_ahead
 from hbci_wheelchair.planning._path import pose_in_frame, pose_in_parent
+from hbci_wheelchair.rules import Rule
 from hbci_wheelchair.safety.braking import Braking
 
 _REACH = 4.5  # metres along a hall within which an opening is taken, at full help
 _ROOM_REACH = 5.5  # the same for a doorway across a room
 # Metres behind the axle up to which a hall's door is taken, since commands land late: under way, and otherwise.
 _JUST_PASSED, _PASSED = 1.7, 2.4
-_ABOUT, _LONGEST_TURN, _TURN_GRAIN = map(math.radians, (150, 178, 4))
+_FURTHEST_STEP, _ABOUT, _LONGEST_TURN, _TURN_GRAIN = map(math.radians, (120, 150, 178, 4))
 _SNAPS = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4]) / 11  # shares by which a step may differ, to face along a free way
 _OPEN_DEPTH, _OPEN_SLACK = 2.5, 0.17  # metres ahead and beside: open floor or a hall, and more than a door
 _DIAGONALS, _ROOM_DEPTH = np.radians([45, 135, -45, -135]), 1.5  # a room has so many metres of it on one; no hall has
@@ -32,6 +33,7 @@ _SIDE_BEARING = 2.4  # radians; a doorway further round is behind, and not on a 
 _FORWARD_BEARING = 1.15, 0.85  # radians to a doorway that `forward` makes for: for each unit of help, and at most
 _FORWARD_SLANT = 1.25  # radians between the chair and the way through a doorway that `forward` takes
 _DOORWAY_COST = 0.3  # radians of bearing that count as much as a metre of distance, between two doorways
+_RAMP_GAIN = 1.0  # radians by which a ramp is likelier meant than the floor beside it
 _NOSE_IN, _APPROACHING = 1.1, 2.2  # metres to a doorway that the chair is about to pass: at rest, and on its way
 
 
@@ -84,6 +86,8 @@ class Situation:
             return self._cruise()
         elif self._in_hall and not self._is_askew(side) and free_turn(self._chair, self._view, step) != step:
             return self._turn_round(side, step)  # a step would only wedge it
+        elif self._floor.slack(np.array([step]), self._chair.front + _DEAD_END)[0] < 0:
+            step = self._next_way(side, step, _FURTHEST_STEP)  # nobody turns to face a wall
         if self._on_its_way and len(free):
             return Cruise(self._chair, self._help, wrap(self._view.pose.yaw + step))
         turn = self.turn(step)
@@ -160,16 +164,20 @@ class Situation:
             within = self._chair.rear < door.distance < self._help * (_REACH if self._in_hall else _ROOM_REACH)
             return aside and bearing < _SIDE_BEARING and within and (near or not only_near)
 
-        doors = sorted(
-            filter(is_meant, self._doorways), key=lambda one: abs(one.bearing) + _DOORWAY_COST * one.distance
-        )
+        def cost(door: Doorway) -> float:
+            return abs(door.bearing) + _DOORWAY_COST * door.distance - _RAMP_GAIN * door.is_ramp
+
+        doors = sorted(filter(is_meant, self._doorways), key=cost)
         return self._through(doors[0], side) if doors else None
 
     def _turn_round(self, side: int, step: float) -> Turn:
         """Until the chair faces a way again."""
-        turns = side * np.arange(abs(step), _LONGEST_TURN, _TURN_GRAIN)
+        return Turn(self._chair, self._view, self._next_way(side, step, _LONGEST_TURN), True, self._track)
+
+    def _next_way(self, side: int, step: float, furthest: float) -> float:
+        turns = side * np.arange(abs(step), furthest, _TURN_GRAIN)
         ways = turns[self._floor.slack(turns, _WAY_DEPTH) >= _WAY_SLACK]
-        return Turn(self._chair, self._view, float(ways[0]) if len(ways) else step, True, self._track)
+        return float(ways[0]) if len(ways) else step
 
     def _is_askew(self, side: int) -> bool:
         """Whether the hall itself runs off to that side."""
@@ -224,7 +232,8 @@ class Situation:
 
     @cached_property
     def _doorways(self) -> list[Doorway]:
-        return find_doorways(self._chair, self._view.points, self._help * _ROOM_REACH)
+        drops = self._view.hazards.get(Rule.DROP, NO_POINTS)
+        return find_doorways(self._chair, self._view.points, self._help * _ROOM_REACH, drops)
 
     @cached_property
     def _door_ahead(self) -> Doorway | None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbci_core.chair import Chair, Pose, wrap
+from hbci_wheelchair.geometry import NO_POINTS
 from hbci_wheelchair.planning._grids import Grid, distance_field
 from hbci_wheelchair.planning._path import Path, via
 
@@ -38,6 +39,7 @@ class Doorway:
     middle: Pose  # facing through it
     depth: float  # metres that the chair's axle could go straight on from the middle, as far as that was sounded
     leads_into_hall: bool
+    is_ramp: bool
 
     @property
     def distance(self) -> float:
@@ -55,7 +57,8 @@ class Doorway:
         return via(chair, [(bearing, abs(before.position)), (wrap(before.yaw - bearing), run_in + _ENTRY)])
 
 
-def find_doorways(chair: Chair, points: np.ndarray, reach: float) -> list[Doorway]:
+def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndarray = NO_POINTS) -> list[Doorway]:
+    """`drops` are among the `points`. The gap between two of them is the end of a ramp, and needs no wall."""
     half, corner = chair.width / 2, (reach + _BEYOND[-1]) * (1 + 1j)
     field = distance_field(points, -corner, corner, _CELL, half + _WIDEST / 2 + _PROBE)
     values = field.values
@@ -78,19 +81,27 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float) -> list[Doorwa
     for way in (1, -1):  # neither jamb is a stool that the chair could as well go round
         jambs = spots + way * room * across
         good &= field.at(jambs[:, None] + way * across[:, None] * _ROUND_JAMB).min(axis=1) < _ON_WALL / 2
+    on_ramp = np.zeros(len(spots), bool)
+    if len(drops):
+        to_drop = distance_field(drops, -corner, corner, 2 * _CELL, 2 * _ON_WALL)
+        sides_of_ramp = (spots + _ALONG * through)[:, None] + room[:, None] * across[:, None] * np.array([1, -1])
+        on_ramp = (to_drop.at(sides_of_ramp) < _ON_WALL).all(axis=1)
+    good |= on_ramp
     good &= (depth >= _LEAST_BEYOND) & (field.at(spots - _ALONG * through) > room + _LEAST_WIDENING)
     # A nook between furniture and a wall leads nowhere.
     turning_off = (spots + (depth - _BEYOND[1]) * through)[:, None, None] + across[:, None, None] * _SIDEWAYS
-    good &= (depth >= _DEEP) | (field.at(turning_off).min(axis=2) >= half - _BRUSHING).any(axis=1)
+    good &= on_ramp | (depth >= _DEEP) | (field.at(turning_off).min(axis=2) >= half - _BRUSHING).any(axis=1)
     good &= _is_in_reach(field, spots - _ALONG * through, half) | (np.abs(spots) < _ALONG)
     # The truest axis is square to the walls, and in the middle of the gap.
     faults = np.minimum(*(wall.mean(axis=1) for wall in walls)) + np.abs(sides[0] - sides[1])[spot, angle]
+    faults = np.where(on_ramp, _BEYOND[-1] - depth - room, faults)
     doorways: list[Doorway] = []
     for index in np.flatnonzero(good)[faults[good].argsort()]:
         middle = Pose(float(spots[index].real), float(spots[index].imag), cmath.phase(through[index]))
         if all(abs(middle.position - other.middle.position) > _APART for other in doorways):
             walled = (field.at(middle.to_parent(_FORKS)).min(axis=1) < half).all()
-            doorways.append(Doorway(middle, float(depth[index]), bool(walled or depth[index] < _BEYOND[-2])))
+            into_hall = (walled or depth[index] < _BEYOND[-2]) and not on_ramp[index]
+            doorways.append(Doorway(middle, float(depth[index]), bool(into_hall), bool(on_ramp[index])))
     return doorways
 
 

@@ -145,9 +145,9 @@ class Braking:
         follows = position.real < -chair.rear if velocity.linear > 0 else position.real > chair.front
         nearing = -course.imag * math.copysign(1, position.imag)
         parallel = nearing < max(_ALONGSIDE[0], _ALONGSIDE[1] * abs(course))
-        # Someone abreast of the chair who is not overtaking it cannot get in front of it.
+        # Someone abreast who walks along, and is not overtaking, may sway more than that: their legs take turns.
         abreast = velocity.linear > 0 and position.real < chair.front and course.real < velocity.linear + _ALONGSIDE[0]
-        abreast &= abs(position.imag) < chair.width / 2 + _ARMS_LENGTH
+        abreast &= abs(position.imag) < chair.width / 2 + _ARMS_LENGTH and nearing < course.real
         turning_in = velocity.angular * math.copysign(1, position.imag) * chair.front > _ALONGSIDE[0] / 2
         beside = abs(position.imag) > chair.width / 2 and (parallel or abreast) and not turning_in
         return beside or (follows and abs(position.imag) < chair.width)

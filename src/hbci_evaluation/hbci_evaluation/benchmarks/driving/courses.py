@@ -46,11 +46,23 @@ def route_on_map(name: str, world: World, random: np.random.Generator) -> Course
 
 
 _ROOMY = Chair(length=1.3, width=0.86, rear=0.45)
+_SNUG = Chair(length=1.2, width=0.76, rear=0.4)
 _WITH_A_METRE_AHEAD = Chair(length=2.1)
 
 
 def _has_room_ahead(course: Course) -> bool:
     return not touches_world(course.world, _WITH_A_METRE_AHEAD, course.start)
+
+
+def _way_in(course: Course) -> list[Pose]:
+    """The poses, 3 cm apart, of the longest arc of up to 1.5 m by which the chair can have driven to its start."""
+    ways = []
+    for curvature in (0.0, 0.6, -0.6, 1.2, -1.2):
+        way = [course.start]
+        while len(way) <= 50 and not touches_world(course.world, _SNUG, pose := way[-1].moved(-0.03, 0.03 * curvature)):
+            way.append(pose)
+        ways.append(way)
+    return max(ways, key=len)[::-1]
 
 
 @lru_cache(maxsize=1)

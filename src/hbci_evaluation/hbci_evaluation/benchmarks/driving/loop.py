@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hbci_evaluation.benchmarks.driving.riders import Rider
 from hbci_sim.chair import Motors, SimChair
 from hbci_sim.contact import nearest_on_chair
 from hbci_sim.navigator import Navigator
+from hbci_wheelchair.perception._parking import Parking
 from hbci_wheelchair.perception.surroundings import Surroundings
 from hbci_wheelchair.planning.shared_control import PERIOD, Assistance, SharedControl
 from hbci_wheelchair.safety.authority import Request
@@ -19,6 +21,7 @@ from hbci_wheelchair.safety.guard import Decision, Guard
 
 PATIENCE = 240.0  # seconds without getting nearer, after which a rider gives up
 _FROZEN_SECONDS, _FROZEN_DISTANCE, _FROZEN_ANGLE = 45.0, 0.1, 0.15
+_STANDING_TICKS = 6
 _TOWARDS = 0.02  # m/s at which the chair counts as moving towards someone
 
 
@@ -60,6 +63,18 @@ class Ride:
         self._walkers: list[Walker] = []
         self._decision = Decision()
         self.outcome = Outcome()
+
+    def _park(self, way_in: list[Pose]) -> None:
+        """A carer has driven the chair along these poses to its start. Then it was switched off, and on again."""
+        before = Surroundings(self._chair)
+        for last, pose in pairwise([way_in[0], *way_in, *[way_in[-1]] * _STANDING_TICKS]):
+            self._now += PERIOD
+            speed = Velocity(last.to_local(pose.position).real, wrap(pose.yaw - last.yaw)).scaled(1 / PERIOD)
+            self._sensors.feed(before, self._now, pose, speed)
+        self._surroundings._recall(Parking.from_mapping(before._parking(self._now).to_mapping()))
+        for _ in range(_STANDING_TICKS):
+            self._now += PERIOD
+            self._sensors.feed(self._surroundings, self._now, way_in[-1], STILL)
 
     def run(self, rider: Rider, seconds: float, navigator: Navigator | None = None, people: bool = False) -> Outcome:
         outcome, body = self.outcome, self.body
