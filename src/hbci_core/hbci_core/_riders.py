@@ -3,7 +3,6 @@
 Each has a folder in `state_dir()/riders`. Until the carer names one, all this is kept for a rider with no name.
 """
 
-import hashlib
 import json
 import math
 import os
@@ -97,6 +96,8 @@ def add_rider(name: str) -> Rider:
         raise HbciError(text("setting.name_taken", "en", name=name))
     plain = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
     if plain != name.lower():  # so that two names never share a folder
+        import hashlib  # OpenSSL would add 4 MB to every process
+
         plain += "_" + hashlib.sha256(name.encode()).hexdigest()[:6]
     rider = Rider(name, _riders_dir() / plain)
     rider.save()

@@ -4,7 +4,6 @@ import codecs
 import json
 import os
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -147,6 +146,8 @@ def check_version(path: Path, found: object, newest: int) -> None:
 
 def write_atomically(path: Path, text: str) -> None:
     """After a crash or a full disk, `path` holds either all of the old text or all of the new."""
+    import tempfile  # with what it imports, a megabyte that most processes never need
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".hbci-") as folder:

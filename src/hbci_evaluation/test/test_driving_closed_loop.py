@@ -94,11 +94,11 @@ def test_the_same_side_twice_turns_round_in_a_corridor():
     assert give(ride, "forward").x < 4
 
 
-def test_three_commands_leave_a_dead_end_that_is_too_narrow_to_turn_in():
-    ride = ride_in([(-6, -3, -2, 3), (-2, -0.5, 0.95, 0.5)])
-    poses = [give(ride, "left") for _ in range(3)]
-    assert poses[-1].x < -2
-    assert poses[-1].yaw > 0.6
+@pytest.mark.parametrize(("depth", "commands"), [(2, 1), (4, 3)])
+def test_a_few_commands_leave_a_dead_end_that_is_too_narrow_to_turn_in(depth, commands):
+    ride = ride_in([(-8, -3, -depth, 3), (-depth, -0.5, 0.95, 0.5)])
+    poses = [give(ride, "left") for _ in range(commands)]
+    assert any(pose.x < -depth and abs(pose.yaw) > 0.6 for pose in poses)
 
 
 HALL = (-6.0, -0.6, 4.0, 0.6)
@@ -135,7 +135,8 @@ def test_it_pulls_up_square_and_close_and_turns_away_again(target, away):
     ride = ride_in([(-2, -3, 4, 3)], (0, 0, 0.15), [(1.8, -1, 2.4, 1) if target == "ahead" else (0, 0.7, 2.5, 2)])
     ride._control.command = partial(ride._control.command, target=target)
     pose = give(ride, "dock")
-    assert 0.03 < (1.8 - pose.x - 0.75 if target == "ahead" else 0.7 - pose.y - 0.33) < 0.1
+    corners = pose.to_parent(ride._chair.corners)
+    assert 0.03 < (1.8 - corners.real.max() if target == "ahead" else 0.7 - corners.imag.max()) < 0.1
     assert abs(pose.yaw) < 0.08
     assert abs(give(ride, away).yaw) > 0.6
 

@@ -150,7 +150,7 @@ def test_a_post_that_has_left_the_view_is_remembered():
 def test_a_chair_that_starts_beside_a_wall_does_not_swing_its_unseen_tail_into_it(gap):
     ride = ride_in([(-3, -0.33 - gap, 4, 2.5)], "footrest")
     push(ride, LEFT, 4)
-    push(ride, FORWARD, 2)
+    push(ride, FORWARD, 3)
     assert ride.body.pose.x > 0.3
 
 

@@ -8,6 +8,7 @@ from hbci_core.chair import Chair, Velocity
 
 NO_POINTS = np.empty(0, complex)
 _STEP = 0.02  # metres between the poses that are checked along an arc
+_GRAIN = 0.002  # metres to which a travel between two of them is rounded down
 _FIRM_DOUBT, _NEVER_NEARER, _OUTSIDE = 0.025, 0.04, 0.005  # metres
 
 
@@ -67,7 +68,7 @@ def free_travel(chair: Chair, points: np.ndarray, velocity: Velocity, gap: float
     if spare[first] >= 0:
         return math.inf
     before = spare[first - 1] if first else (now[near] - limits).min()
-    return float(first + before / (before - spare[first])) * _STEP
+    return math.floor((first + before / (before - spare[first])) * _STEP / _GRAIN) * _GRAIN
 
 
 def _in_swept_band(chair: Chair, points: np.ndarray, velocity: Velocity, gap: float) -> np.ndarray:

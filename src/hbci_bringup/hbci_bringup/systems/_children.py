@@ -4,19 +4,18 @@ import json
 import os
 import signal
 import subprocess
-import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from hbci_bringup.systems.plan import ONE_BLAS_THREAD, Plan, PlannedNode
+from hbci_bringup.systems.plan import _PYTHON_MODULE, ONE_BLAS_THREAD, Plan, PlannedNode
 from hbci_core._supervision import SUPERVISOR_VARIABLE
 from hbci_core.errors import HbciError
 
 GRACE_SECONDS = 5.0
-_SAFE_PATH = ["-P"] * (sys.version_info >= (3, 11))  # keeps the current folder off the import path
+_ONE_HEAP = {"MALLOC_ARENA_MAX": "1"}  # glibc would give each of Fast DDS's threads a heap of its own
 
 
 class HostFailed(HbciError):
@@ -38,11 +37,11 @@ class Host:
         self._status, child_end = os.pipe()
         self.process = subprocess.Popen(
             # The names are there for `ps` to show.
-            [sys.executable, *_SAFE_PATH, "-m", "hbci_bringup.systems.host", str(child_end), *self.names],
+            [*_PYTHON_MODULE, "hbci_bringup.systems.host", str(child_end), *self.names],
             stdin=subprocess.PIPE,
             stdout=stdout,
             pass_fds=[child_end],
-            env=os.environ | ONE_BLAS_THREAD | {SUPERVISOR_VARIABLE: str(os.getpid())},
+            env=_ONE_HEAP | os.environ | ONE_BLAS_THREAD | {SUPERVISOR_VARIABLE: str(os.getpid())},
             bufsize=0,
         )
         os.close(child_end)

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,12 +10,12 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, IncludeLaunchD
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 
 from hbci_bringup.systems.description import load_system
+from hbci_bringup.systems.plan import _PYTHON_MODULE
 from hbci_core.errors import HbciError
 from launch import LaunchContext, LaunchDescription
 
 _FROM_CONFIG = "(default)"
 _OF_LAUNCH = ("launch-prefix", "launch-prefix-filter")
-_SAFE_PATH = ["-P"] * (sys.version_info >= (3, 11))  # keeps the current folder off the import path
 
 
 def launch_description(system: str) -> LaunchDescription:
@@ -76,7 +75,7 @@ def _supervisor(request: dict[str, Any], scratch: "TemporaryDirectory[str]") -> 
         return [Shutdown(reason="hbci has finished")]
 
     return ExecuteProcess(
-        cmd=[sys.executable, *_SAFE_PATH, "-m", "hbci_bringup.systems._launched", request["system"]],
+        cmd=[*_PYTHON_MODULE, "hbci_bringup.systems._launched", request["system"]],
         name="hbci",
         additional_env={"HBCI_LAUNCH_REQUEST": json.dumps(request), "PYTHONUNBUFFERED": "1"},
         sigterm_timeout="8",  # longer than the supervisor waits for its own children

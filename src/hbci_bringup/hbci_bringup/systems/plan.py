@@ -1,5 +1,6 @@
 """Resolving a system, its arguments and a user's config into the nodes to start."""
 
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ from hbci_home.secrets import refuse_written_secrets
 
 # Threads cost more than they save on matrices this small, and would crowd the guard out.
 ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_PYTHON_MODULE = (sys.executable, *["-P"] * (sys.version_info >= (3, 11)), "-m")  # -P: not from the current folder
 _BOUND_BY_THE_RIDER = ("hbci_wheelchair/guard", "hbci_wheelchair/shared_control")
 _LOADS_THE_PROFILE = ("hbci_decoders", "hbci_fusion")
 

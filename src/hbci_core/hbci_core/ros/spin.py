@@ -1,5 +1,6 @@
 """Running nodes in a process, and ending them so that their last message still goes out."""
 
+import ctypes
 import gc
 import select
 import signal
@@ -22,6 +23,7 @@ from rclpy.timer import Timer
 from hbci_core.errors import HbciError, one_line
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_MALLOC_TRIM, _TRIM_PERIOD = getattr(ctypes.CDLL(None), "malloc_trim", None), 3.0  # seconds
 _FLUSH_SECONDS = 0.1
 
 
@@ -111,6 +113,8 @@ def run_nodes(
         timers += [node.health_timer for node in nodes]
         timers.append(nodes[0].create_timer(5.0, partial(_notice_missing_clock, nodes[0]), clock=steady))
         gc.freeze()  # or each full collection, and the exit, would walk through every imported library
+        _trim_heap()
+        timers.append(nodes[0].create_timer(_TRIM_PERIOD, _trim_heap, clock=steady))
         on_ready(nodes[0])
         threading.Thread(target=_wake_after_clock_steps, args=[timers], daemon=True).start()
         while not ended.done():
@@ -146,3 +150,9 @@ def run_alone(make: Callable[[], _Spinnable]) -> int:
         print(f"hbci: {one_line(error)}", file=sys.stderr)
         return 1
     return 0
+
+
+def _trim_heap() -> None:
+    """Starting, and each search for a path, leave megabytes of freed memory, which glibc keeps unless it is asked."""
+    if _MALLOC_TRIM:
+        _MALLOC_TRIM(0)

@@ -18,6 +18,7 @@ _COVERED = math.radians(90)  # a loss between two scans that is a cover even whe
 _FADING_TURNED, _FADING_DRIVEN = 2.0, 1.0  # radians of returns that may leave the view, for each radian and metre
 _SAME_PLACE = 0.8  # the share of returns that must be where they were
 _STUMBLE_SECONDS = 1.0
+_FLOOR_PERIOD = 0.125  # seconds
 
 
 class LaserState:
@@ -39,7 +40,7 @@ class LaserState:
         self.travel = self.turn_rate = 0.0  # the chair's, at that scan
         self.moving: np.ndarray | None = None  # which of its points belong to a mover
         self.tracker, self.matcher = MoverTracker(), ScanMatcher()
-        self._odometer = 0.0, 0.0
+        self._odometer, self._floor_at = (0.0, 0.0), -math.inf
         self.agreement.restart()
         self.skew.restart()
 
@@ -83,6 +84,13 @@ class LaserState:
         residuals = np.abs(self.newest.ranges[before] - distance)
         residuals = residuals[residuals >= 0]
         return bool(len(residuals) and np.mean(residuals < 0.02 + 2 * reading.noise) > _SAME_PLACE)
+
+    def shows_new_floor(self, reading: Reading) -> bool:
+        """A fast laser marks the same cells scan after scan, so some may be left out."""
+        if reading.lost is None and 0 <= reading.time - self._floor_at < _FLOOR_PERIOD:
+            return False
+        self._floor_at = reading.time
+        return True
 
     def disagrees(self, now: float) -> bool:
         return self.contradicted or 0 <= now - self._stumbled_at < _STUMBLE_SECONDS

@@ -21,6 +21,7 @@ _PRIOR = 10.0 * np.eye(3)  # λ: odometry weighs as much as this many returns, w
 _STEP, _KEY_DISTANCE, _KEY_ANGLE = 0.05, 0.8, 0.5  # metres and radians between corrections, and between keys
 # The most that wheels are taken to err, as shares of the motion. It bounds what a crowd that walks along can do.
 _SLIP, _TURN_SLIP, _VEER = 0.15, 0.3, 0.15
+_ALL_ROUND, _SKID = 0.5, 1.0  # with this share of the returns paired, the radians of veer for each metre
 _KEYS = 20
 _LONGEST_LEVER = 4.0  # metres; a return from further off counts as if from here, so that one cannot outvote the rest
 
@@ -39,8 +40,10 @@ class ScanMatcher:
         self._corrected_at, step = (distance, rotation), None
         if self._key:
             motion = relative(self._key[0].pose, reading.pose)
-            x, y, yaw = _step(*self._key, reading, motion)
+            (x, y, yaw), share = _step(*self._key, reading, motion)
             shift, turn = _SLIP * (driven + turned), _TURN_SLIP * turned + _VEER * driven
+            if share > _ALL_ROUND:  # no crowd turns the whole room, so a wheel is slipping
+                turn = max(turn, _SKID * driven)
             step = Pose(min(max(x, -shift), shift), min(max(y, -shift), shift), min(max(yaw, -turn), turn))
         if not self._key or abs(motion.position) > _KEY_DISTANCE or abs(motion.yaw) > _KEY_ANGLE:
             self._key = next((key for key in self._keys if _is_near(key[0].pose, reading.pose)), None)
@@ -54,7 +57,8 @@ def _is_near(one: Pose, other: Pose) -> bool:
     return abs(one.position - other.position) < _KEY_DISTANCE / 2 and abs(wrap(one.yaw - other.yaw)) < _KEY_ANGLE / 2
 
 
-def _step(key: Reading, normals: np.ndarray, reading: Reading, motion: Pose) -> list[float]:
+def _step(key: Reading, normals: np.ndarray, reading: Reading, motion: Pose) -> tuple[list[float], float]:
+    """The shift and turn, and the share of the returns that were paired."""
     returns = reading.local[reading.hit]
     seen = motion.to_parent(returns)
     beams, _, distance = key.locate(seen)
@@ -64,7 +68,8 @@ def _step(key: Reading, normals: np.ndarray, reading: Reading, motion: Pose) -> 
     normals = Pose(yaw=motion.yaw).to_local(normals[paired])
     jacobian = np.array([normals.real, normals.imag, (normals * returns[paired].conj()).imag])
     weighted = jacobian * np.minimum(_LONGEST_LEVER / distance[paired], 1.0) ** 2
-    return list(np.linalg.solve(weighted @ jacobian.T + _PRIOR, weighted @ residuals[paired]).tolist())
+    step = np.linalg.solve(weighted @ jacobian.T + _PRIOR, weighted @ residuals[paired])
+    return step.tolist(), jacobian.shape[1] / max(len(returns), 1)
 
 
 def _normals(reading: Reading) -> np.ndarray:

@@ -202,7 +202,8 @@ class Surroundings:
             reading.pose = compose(reading.pose, drift)
             self._frame = compose(reading.pose, relative(odometry, Pose()))
         self._obstacles.update(reading, travel)
-        self._floor.add(reading, travel)
+        if state.shows_new_floor(reading):
+            self._floor.add(reading, travel)
         state.tracker.add(reading)
         for mover in state.tracker.movers(now):
             self._obstacles.stir(mover.position)

@@ -118,7 +118,8 @@ def wavefront(effort: Grid, sources: np.ndarray, until: int | None = None) -> Wo
         better = offers < costs[cells]
         improved = cells[better]
         np.minimum.at(costs, improved, offers[better])
-        front = np.unique(np.concatenate([front[~due], improved]))
+        front = np.sort(np.concatenate([front[~due], improved]))
+        front = front[np.diff(front, prepend=-1) > 0]
         spent += len(cells) + _ROUND_COST
         if spent > _CELLS_PER_SLICE:
             spent = 0

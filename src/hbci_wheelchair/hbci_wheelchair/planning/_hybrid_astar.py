@@ -30,7 +30,7 @@ ELBOW_ROOM = 1.2  # metres beyond the distance to its goal that a search usually
 _TIGHT = 0.075  # metres of clearance below which moves, and bins, are half the size
 _POOLING = 4  # field cells to a cell of the heuristic
 _BIN, _YAW_BINS = 0.06, 72  # metres, and bins to a full turn, within which poses count as the same
-_TABLE_SIZE, _HASH = 1_000_003, (73_856_093, 19_349_663, 83_492_791)  # primes, as in Teschner et al. 2003
+_TABLE_SIZE, _HASH = 500_009, (73_856_093, 19_349_663, 83_492_791)  # primes, as in Teschner et al. 2003
 _LEAST_MARGIN = 0.005  # metres, for a chair that starts closer to something than its margin
 
 # Costs, in metres of driving forwards.

@@ -13,7 +13,7 @@ SIDE_GAP = 0.03  # nothing may come closer than this to any side
 # Unless something is that close already: then the chair may still get away on a curve, or slide straight along it.
 _LEAST_GAP, _SLIDING_GAP = 0.018, 0.012
 # Metres of travel that are still free when the chair has stopped.
-_TURN_RESERVE, _DRIVE_RESERVE, _DOCKING_RESERVE, _UNSEEN_RESERVE = 0.05, 0.13, 0.01, 0.05
+_TURN_RESERVE, _DRIVE_RESERVE, _DOCKING_RESERVE, _UNSEEN_RESERVE = 0.05, 0.13, 0.01, 0.06
 # A tight manoeuvre, as from a hall through a side door, creeps along curves: m/s, radians a metre, and its reserve.
 _CREEP, _CREEP_CURVATURE, _CREEP_RESERVE = 0.15, 0.1, 0.02
 _GIVE = 0.003  # metres by which the nearest thing may come nearer, since it never lies quite parallel

@@ -97,17 +97,20 @@ class Bench:
         pairs: list[Pair] = []
         try:
             for number in _counted("routes", runs):
-                course = self._route(number)
+                course, rig = self._route(number), self._rig(number)
                 ours = self._follow(course, OURS, number)
-                rig = self._rig(number)
                 names = course.name, f"no return: {rig.model.no_return}", f"lasers: {rig.mount}"
                 for group, name in zip(groups, names, strict=False):
                     group.setdefault(name, []).append(ours)
                 if rig.mount == "footrest":  # it sees nothing beside it, so it must drive ahead before it can turn
-                    start = "open floor" if courses._has_room_ahead(course) else "a wall"
-                    groups[-1].setdefault(f"footrest, started facing {start}", []).append(ours)
-                if ours.contacts:
-                    print(f"routes: contact in run {number}", file=sys.stderr)
+                    facing = "open floor" if courses._has_room_ahead(course) else "a wall"
+                    start = (
+                        "switched on where it was parked" if self._was_parked(number) else f"set down facing {facing}"
+                    )
+                    groups[-1].setdefault(f"footrest, {start}", []).append(ours)
+                if ours.contacts or not ours.arrived:
+                    mishap = "contact" if ours.contacts else "frozen" if ours.frozen else "not finished"
+                    print(f"routes: run {number}, {rig.mount}: {mishap}", file=sys.stderr, flush=True)
                 if number < self._options.baseline:
                     pairs.append((course, ours, self._follow(course, BASELINE, number)))
                 else:
@@ -200,7 +203,14 @@ class Bench:
         options = self._options
         navigator = Navigator(course.world, course.goal, options.delay, style.tolerance)
         rider = RouteRider(navigator, self._random(number), options.delay, options.accuracy)
-        return self._ride(course, style, number).run(rider, 900.0, navigator)
+        ride = self._ride(course, style, number)
+        if self._was_parked(number):
+            ride._park(courses._way_in(course))
+        return ride.run(rider, 900.0, navigator)
+
+    def _was_parked(self, number: int) -> bool:
+        """Half of the chairs with a footrest laser were driven to their start. All others have never seen the place."""
+        return self._rig(number).mount == "footrest" and self._random(number, 3).random() < 0.5
 
     def _ride(self, course: Course, style: Style, number: int) -> Ride:
         return Ride(course, style.assistance, self._random(number, 2), rig=self._rig(number))
