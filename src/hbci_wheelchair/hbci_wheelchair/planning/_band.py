@@ -31,6 +31,7 @@ _POINT_SPACING, _FAR_POINT_SPACING = 0.025, 0.2  # metres between the points tha
 _BESIDE = 0.8  # the sine of the angle from straight ahead beyond which an obstacle is at the side
 _OVERRUN_LENIENCE = 0.02  # metres by which an overrun may come closer than the path itself
 _UNSEEN_ALLOWANCE = 0.03  # metres
+_LOOKING = 0.1  # metres of the chair's front beside which even a laser at the footrest sees the floor
 _NOTHING = 9.0  # metres: the clearance where there is no point
 
 
@@ -131,7 +132,7 @@ class _Obstacles:
         gaps, middle = _gaps(chair, local), chair.length / 2 - chair.rear
         # The footrest looks where it goes. The rest may go nearly up to unseen floor.
         unseen = np.s_[:, len(self.points) :]
-        gaps[unseen] += np.where(local[unseen].real < chair.front / 2, _UNSEEN_ALLOWANCE, _NOTHING)
+        gaps[unseen] += np.where(local[unseen].real < chair.front - _LOOKING, _UNSEEN_ALLOWANCE, _NOTHING)
         quarter = 2 * (local.imag > 0) + (local.real > middle)
         by_quarter = np.where(quarter[:, None] == np.arange(4)[:, None], gaps[:, None], _NOTHING)
         nearest = by_quarter.argmin(axis=2)

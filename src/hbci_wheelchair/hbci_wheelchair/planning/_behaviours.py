@@ -274,6 +274,14 @@ class Turn:
         return self._retreat.step(now, view)
 
 
+def is_stalled(behaviour: Behaviour | None) -> bool:
+    if isinstance(behaviour, Cruise):
+        return is_stalled(behaviour.first)
+    if isinstance(behaviour, (TakeOpening, Turn)):
+        return is_stalled(behaviour._manoeuvre)
+    return isinstance(behaviour, Manoeuvre) and behaviour.stalled
+
+
 class Track:
     """The last few metres that the chair has driven: floor on which it is known to fit."""
 

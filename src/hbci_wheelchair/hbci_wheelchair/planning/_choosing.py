@@ -29,7 +29,7 @@ _NEARLY_AHEAD = np.linspace(-0.3, 0.3, 13)  # radians
 _DEAD_END = 0.5  # metres of travel ahead
 _SLIGHT, _MARKED = 0.25, 0.5  # radians: a turn that has begun, and one that is plain to see
 _LINED_UP = 0.65  # radians of bearing and of slant within which the chair is heading through a doorway
-_SIDE_BEARING = 2.4  # radians; a doorway further round is behind, and not on a side
+_ABREAST, _SIDE_BEARING = 1.75, 2.4  # radians: a doorway beyond the first takes two commands; the second, it is behind
 _FORWARD_BEARING = 1.15, 0.85  # radians to a doorway that `forward` makes for: for each unit of help, and at most
 _FORWARD_SLANT = 1.25  # radians between the chair and the way through a doorway that `forward` takes
 _DOORWAY_COST = 0.3  # radians of bearing that count as much as a metre of distance, between two doorways
@@ -160,7 +160,7 @@ class Situation:
         def is_meant(door: Doorway) -> bool:
             bearing = side * door.bearing
             aside = bearing > _SLIGHT or (bearing > -_SLIGHT and side * door.middle.yaw > _MARKED)
-            near = abs(door.bearing - step) < _MARKED or door.distance < _APPROACHING
+            near = abs(door.bearing - step) < _MARKED or (door.distance < _APPROACHING and bearing < _ABREAST)
             within = self._chair.rear < door.distance < self._help * (_REACH if self._in_hall else _ROOM_REACH)
             return aside and bearing < _SIDE_BEARING and within and (near or not only_near)
 

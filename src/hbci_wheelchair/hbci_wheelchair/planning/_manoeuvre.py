@@ -19,6 +19,7 @@ from hbci_wheelchair.safety.smoothing import within_limits
 
 MANOEUVRE_TIME = 4.0  # multiples of `run_time` after its command at which even a manoeuvre ends
 _SEARCHES = 12  # for one goal, after which it counts as out of reach
+_STALLED = 3  # searches that gained nothing, after which the rider's next command is weighed afresh
 _FAILURES = 1  # searches that may come to nothing, unless the chair can look round for more floor
 _LENIENT_MARGIN = -0.008  # metres, after a failure: the grid may have closed a gap that the exact points leave open
 _REFUSAL_PATIENCE = 0.5  # seconds for which the guard may refuse a path before another is sought
@@ -57,6 +58,7 @@ class Manoeuvre:
         self._follower: Follower | None = None
         self._job: Job[Found] | None = None
         self._searched_from, self._searches, self._failures = Pose(), 0, 0
+        self._fruitless = 0
         self._allowed_at = self._found_at = math.nan
         self._held, self._held_until = STILL, -math.inf  # a single move, made before any path
         self._complete, self._is_stuck, self._over = True, False, False
@@ -66,6 +68,11 @@ class Manoeuvre:
     def starting(self) -> bool:
         """Whether it is still searching for its first path."""
         return self._searches <= 1 and math.isnan(self._found_at)
+
+    @property
+    def stalled(self) -> bool:
+        """Whether it has searched again and again, and got nowhere."""
+        return self._fruitless >= _STALLED
 
     def step(self, now: float, view: View) -> Velocity | None:
         """None once it is over; `reached` then says how."""
@@ -117,6 +124,7 @@ class Manoeuvre:
             gained = pose_in_frame(self._searched_from, view.pose)
             was_stuck = self._is_stuck
             self._is_stuck = self._searches > 0 and abs(gained.position) + abs(gained.yaw) < _NO_HEADWAY
+            self._fruitless += self._is_stuck
             if was_stuck and self._is_stuck and not self._docking and self._break_free(now, view, wedged=True):
                 self._is_stuck, self._searches, self._failures = False, self._searches + 1, 0
                 self._bounds = self._strict

@@ -72,6 +72,8 @@ class SharedControl:
         """`forward`, `back`, `left` or `right`; or `dock`, with the target `ahead`, `left` or `right`."""
         settings, seconds = self._assistance, self._assistance.run_time
         self._level = settings.level(self.reliability)
+        if _behaviours.is_stalled(self._behaviour):
+            self._behaviour = None
         situation = _choosing.Situation(self._chair, view, self._level, self._behaviour, self._track)
         if command == "back":
             self._behaviour = _behaviours.Reverse(self._chair, view.pose, settings.back_step)
