@@ -17,6 +17,7 @@ from hbci_wheelchair._hazards.mounts import OPTICAL_TO_BODY, Mount
 from hbci_wheelchair._hazards.panorama import CloudSampler, ImageSampler, Intrinsics
 from hbci_wheelchair._hazards.watch import HazardWatch
 from hbci_wheelchair.geometry import NO_POINTS, distances
+from hbci_wheelchair.perception._layers import Findings, aligned
 from hbci_wheelchair.rules import Rule
 
 FRONT = DepthSensor(x=0.1, z=1.4, pitch=0.52)
@@ -211,6 +212,37 @@ def test_a_narrow_ramp_is_floor_while_the_chair_mounts_it_and_is_named_as_a_slop
     rig.height = lambda x: max(x - 1.3, 0) / 12
     assert np.abs(rig.drive().drive(0.2).report.slope - 2.9).min() < 0.3  # where a laser at 15 cm meets it
     assert np.abs(np.imag(rig.drive(1.6).ever)).min() > 0.36
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_ramps_side_that_runs_straight_away_from_the_camera_is_marked(seed):
+    rig = Rig([floor(), ramp(1.0, 6, 1 / 12, half_width=0.6)], seed=seed)
+    rig.pose = Pose(0, 0.7, 0)
+    found = rig.drive(0.3).found()
+    assert found.real[np.abs(found.imag - 0.55) < 0.12].min(initial=9) < 1.9  # where it is 7.5 cm high
+
+
+@pytest.mark.parametrize("yaw", [0.5, 0.9])
+def test_a_ramp_whose_foot_lies_under_the_view_is_floor(yaw):
+    rig = Rig([floor(), ramp(1.5, 6, 1 / 12, half_width=0.7)])
+    rig.pose = Pose(0, 0, yaw)
+    rig.drive(steps=10).pose = Pose(1.15, 0.2, yaw)
+    found = rig.drive().found()
+    assert not ((np.abs(found.imag) < 0.4) & (found.real < 3)).any()
+
+
+def test_a_wall_is_moved_to_where_the_lasers_put_it_and_its_handle_still_juts_out():
+    wall, handle = np.linspace(1, 2, 26) + 0.5j, np.array([1.5 + 0.44j])
+    seen = Findings({Rule.OBSTACLE: np.append(wall, handle) - 0.04j, Rule.DROP: handle}, walls=wall - 0.04j)
+    placed = aligned(seen, wall)
+    assert placed[Rule.OBSTACLE][0] == pytest.approx(np.append(wall, handle))
+    assert placed[Rule.DROP][0] == pytest.approx(handle)
+
+
+def test_only_what_is_higher_than_a_counter_is_taken_for_a_wall():
+    rig = Rig([floor(), box((2, 2.1), (0.3, 1), (0, 2.4)), box((2, 2.6), (-1, -0.3), (0, 0.9))]).drive(0.3)
+    assert len(rig.report.walls) > 5
+    assert rig.report.walls.imag.min() > 0.2
 
 
 def test_a_chair_that_has_crept_up_to_a_void_is_not_blind_after_one_lost_picture():

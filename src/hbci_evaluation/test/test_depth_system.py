@@ -5,9 +5,10 @@ from dataclasses import asdict
 import cv2
 import numpy as np
 import pytest
+from nav_msgs.msg import MapMetaData, OccupancyGrid
 
 from hbci_core._hazards import Hazard
-from hbci_core.chair import Chair, Velocity
+from hbci_core.chair import Chair, Pose, Velocity
 from hbci_core.ros import topics
 from hbci_core.ros._hazards import HAZARDS
 from hbci_core.ros.motion import pose_to_message, velocity_to_message, velocity_topic
@@ -53,12 +54,16 @@ def test_the_guard_names_a_drop_and_stops_for_a_silent_or_blind_camera(graph, ki
     graph.wait_for(lambda: "no new pictures on /depth/image" in node.health.message, "the cause")
 
 
-def test_a_keep_out_mask_holds_the_chair_until_it_is_placed_and_then_bounds_it(graph, tmp_path):
+@pytest.mark.parametrize("source", ["file", "topic"])
+def test_a_keep_out_mask_holds_the_chair_until_it_is_placed_and_then_bounds_it(graph, tmp_path, source):
+    mask = OccupancyGrid(info=MapMetaData(resolution=0.05, width=2, height=40), data=[100] * 80)
+    mask.header.frame_id, mask.info.origin = "map", pose_to_message(Pose(1.9, -0.4))
+    graph.probe.publisher(topics.Topic("keepout_filter_mask", OccupancyGrid, topics.LATCHED)).publish(mask)
     cv2.imwrite(str(tmp_path / "glass.pgm"), np.zeros((40, 2), np.uint8))
     (tmp_path / "glass.yaml").write_text("image: glass.pgm\nresolution: 0.05\norigin: [1.9, -0.4, 0]")
     base = graph.start(HeldChair)
     base.hold(HOME.start, "")
-    _, rule = guarded(graph, keep_out=str(tmp_path / "glass.yaml"))
+    _, rule = guarded(graph, keep_out=str(tmp_path / "glass.yaml") if source == "file" else "keepout_filter_mask")
     graph.wait_for(lambda: rule() == "keep_out_pose", "the refusal")
     poses, message = graph.publisher(topics.MAP_POSE), topics.MAP_POSE.type(pose=pose_to_message(HOME.start))
     base.every(0.1, lambda: poses.publish(message))

@@ -105,7 +105,7 @@ HALL = (-6.0, -0.6, 4.0, 0.6)
 SIDE_ROOM = [(-0.4, 0.6, 0.4, 0.75), (-2.0, 0.75, 2.0, 4.0)]
 
 
-@pytest.mark.parametrize("x", [-1.8, 0.6], ids=["ahead", "passed"])
+@pytest.mark.parametrize("x", [-1.8, 0.6, 1.3], ids=["ahead", "passed", "long passed"])
 def test_one_command_takes_a_narrow_side_door_off_a_narrow_hall(x):
     ride = ride_in([HALL, *SIDE_ROOM], (-2, 0, 0))
     ride.step("forward")
@@ -122,6 +122,30 @@ def test_the_other_side_takes_back_a_turn_into_a_door():
     while ride.body.pose.yaw < 0.5 and ride._control.active:
         ride.step(None)
     assert give(ride, "right", 8).x > 0.8
+
+
+@pytest.mark.parametrize(("objections", "enters"), [(1, True), (2, False)])
+def test_a_door_that_was_asked_for_twice_takes_two_commands_to_call_off(objections, enters):
+    ride = ride_in([HALL, *SIDE_ROOM], (-2.5, 0, 0))
+    for command in ["left", "left", *["forward"] * objections]:
+        for tick in range(5):
+            ride.step(None if tick else command)
+    assert (give(ride, None).y > 0.9) == enters
+
+
+def test_a_turn_on_the_spot_does_not_end_facing_a_wall():
+    pose = give(ride_in([(-5, -5, 5, 0.9)], (0, 0, 0.9)), "left")
+    assert 2.6 < pose.yaw < 3
+    assert abs(pose.position) < 0.1
+
+
+def test_the_side_of_the_door_that_it_came_out_of_turns_it_round():
+    ride = ride_in([HALL, *SIDE_ROOM], (0, 1.7, -math.pi / 2))
+    give(ride, "forward", 1)
+    ride.step("left")
+    while ride.body.pose.x < 0.9 and ride._control.active:
+        ride.step(None)
+    assert abs(give(ride, "left").yaw) > 2.5
 
 
 def test_it_enters_a_lift_and_leaves_it_again():

@@ -1,5 +1,6 @@
 """The guard alone on the simulated chair, with lasers as people have them. Velocities go straight to it."""
 
+import json
 import math
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from hbci_evaluation.benchmarks.driving.loop import Ride
 from hbci_sim._lidar import MOUNTS, NO_RETURNS
 from hbci_sim.world import world_of_boxes
 from hbci_wheelchair.geometry import distances, seen_along
+from hbci_wheelchair.perception._parking import Parking
 from hbci_wheelchair.planning.shared_control import Assistance
 from hbci_wheelchair.rules import Rule
 
@@ -121,6 +123,66 @@ def test_a_base_that_restarts_its_odometry_keeps_the_way_back_unless_the_chair_w
     push(ride, STILL, 1)
     push(ride, BACK, 3)
     assert (before - ride.body.pose.x > 0.3) != carried
+
+
+def restarted(ride, pushed_to=None):
+    """As with `keep_running`: new nodes, and what the old guard had stored."""
+    stored = json.loads(json.dumps(ride._surroundings._parking(ride._now).to_mapping()))
+    course = Course("", ride.body._world, pushed_to or ride.body.pose, (0, 0))
+    again = Ride(course, Assistance(), np.random.default_rng(1), rig=Rig.unkind("footrest", 0))
+    again._surroundings._recall(Parking.from_mapping(stored))
+    push(again, STILL, 1)
+    return again
+
+
+def test_a_restart_keeps_the_way_back_and_what_stands_beside_it():
+    ride = ride_in([ROOM], "footrest", furniture=[(2.2, 0.5, 2.3, 0.6)], start=(0.5, 0, 0))
+    push(ride, FORWARD, 9)
+    again = restarted(ride)
+    push(again, Velocity(-0.2, -0.25), 8)  # its tail makes for the post
+    assert 2.3 < again.body.pose.x < ride.body.pose.x - 0.2
+
+
+@pytest.mark.parametrize(
+    ("floor", "shift"),
+    [(ROOM, (0, 0.12, 0)), (ROOM, (-0.1, 0, 0)), (ROOM, (0, 0, 0.08)), ((-3, -30, 4, 30), (0, 0, 0))],
+    ids=["aside", "back", "turned", "one bare wall"],
+)
+def test_a_restart_keeps_nothing_unless_the_scans_show_the_same_spot(floor, shift):
+    ride = ride_in([floor], "footrest", start=(1, 0, 0))
+    push(ride, FORWARD, 8)
+    again = restarted(ride, start := Pose(*np.add(ride.body.pose, shift)))
+    assert Rule.UNSEEN in push(again, BACK, 3)
+    assert abs(again.body.pose.position - start.position) < 0.03
+
+
+@pytest.mark.parametrize("mount", MOUNTS)
+@pytest.mark.parametrize("number", range(2))
+def test_noise_and_averaging_do_not_wear_a_corner_away(mount, number):
+    corner = 1.5 + 0.6j
+    ride = ride_in([ROOM], mount, number, furniture=[(1.5, 0.6, 1.8, 0.9)], start=(0, 0, 0.2))
+    gaps = []
+    for _ in range(30):
+        push(ride, STILL, 0.1)
+        points = ride.body.pose.to_parent(ride._surroundings.view(ride._now).points) - corner
+        gaps.append((points.real + points.imag)[np.abs(points) < 0.1].min() / math.sqrt(2))
+    assert np.percentile(gaps, 90) < 0.018  # the least gap that the guard keeps in a turn
+
+
+def test_a_skid_that_the_wheels_do_not_report_does_not_move_what_is_remembered():
+    ride = ride_in([ROOM], "footrest")
+    push(ride, Velocity(0.25, 0), 3)
+
+    def error():
+        return ride.body.pose.yaw - ride._surroundings._in_memory(ride._sensors.odometry.pose).yaw
+
+    before = error()
+    for _ in range(10):
+        ride._sensors.odometry.follow(ride.body.pose)
+        ride.body.pose = ride._sensors.odometry._true = ride.body.pose.moved(0, 0.012)
+        push(ride, Velocity(0.25, 0), 0.1)
+    push(ride, Velocity(0.25, 0), 0.5)
+    assert abs(error() - before) < 0.03
 
 
 def test_jitter_of_the_odometry_at_rest_is_no_travel():
@@ -241,6 +303,15 @@ def test_someone_who_comes_at_a_slant_out_of_open_distance_is_noticed_in_time(mo
     push(ride, FORWARD, 1.5)
     spot = ride.body.pose.to_local(person.position)
     assert any(abs(mover.position - spot) < 0.6 for mover in ride._surroundings.view(ride._now).movers)
+
+
+@pytest.mark.parametrize("mount", ["armrest", "corners"])
+def test_someone_abreast_who_walks_towards_it_is_not_taken_for_a_carer(mount):
+    ride = ride_in([(-4, -5, 8, 5)], mount)
+    ride._walkers = [person := Walker(0.1 - 2.4j, 0.3 + 0.9j)]
+    push(ride, STILL, 1)
+    push(ride, FORWARD, 2, until=lambda: person.position.imag > -0.65)
+    assert ride.body.velocity == STILL
 
 
 @pytest.mark.parametrize("floor", [ROOM, (-40, -1.5, 60, 1.5)])

@@ -65,6 +65,19 @@ def test_a_door_is_a_doorway_and_the_gap_beside_a_stool_is_not():
     assert door.leads_into_hall
 
 
+def test_a_nook_between_a_sofa_and_a_wall_is_no_doorway():
+    sofa = walls((2 - 2j, 2 + 0.5j), (2 + 0.5j, 3.1 + 0.5j))
+    assert not find_doorways(CHAIR, np.concatenate([sofa, walls((-2 + 1.4j, 3.1 + 1.4j), (3.1 + 1.4j, 3.1 - 2j))]), 4.0)
+
+
+def test_the_gap_between_two_drops_is_the_end_of_a_ramp():
+    sides = walls((1.5 + 1j, 4 + 1j), (1.5 + 2.2j, 4 + 2.2j))
+    assert not find_doorways(CHAIR, sides, 4.0)
+    ramp = min(find_doorways(CHAIR, sides, 4.0, sides), key=lambda door: door.distance)
+    assert ramp.is_ramp
+    assert ramp.middle == pytest.approx((1.3, 1.6, 0), abs=0.2)
+
+
 def test_a_table_of_which_only_the_legs_are_seen_is_not_driven_under():
     legs = np.array([2 + 0.6j, 2 - 0.6j, 2.7 + 0.6j, 2.7 - 0.6j])
     edge = find_edge(CHAIR, np.concatenate([legs, walls((3 - 2j, 3 + 2j))]), 0)
