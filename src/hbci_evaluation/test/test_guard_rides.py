@@ -169,6 +169,13 @@ def test_noise_and_averaging_do_not_wear_a_corner_away(mount, number):
     assert np.percentile(gaps, 90) < 0.018  # the least gap that the guard keeps in a turn
 
 
+@pytest.mark.parametrize(("mount", "number"), [("footrest", 0), ("footrest", 1), ("corners", 2), ("corners", 3)])
+def test_a_wall_too_near_for_the_laser_to_measure_is_not_worn_away(mount, number):
+    ride = ride_in([(-3, -2, 1.1, 2)], mount, number)
+    push(ride, Velocity(0.02, 0), 20, command="dock")
+    assert 0.025 < 1.1 - ride.body.pose.x - 0.75 < 0.09
+
+
 def test_a_skid_that_the_wheels_do_not_report_does_not_move_what_is_remembered():
     ride = ride_in([ROOM], "footrest")
     push(ride, Velocity(0.25, 0), 3)

@@ -23,8 +23,9 @@ _UNMOVED = 0.01  # metres
 _SORTED_EVERY = 0.5  # metres
 _FARTHEST, _LIFETIME = 15.0, 40.0  # metres away, and metres travelled: both outlast the memory of free floor
 # The rows of `_facts`: the travel when it was seen, the laser's height, the scans that saw through it, when it expires,
-# whether a mover has been beside it, the metres of doubt that it had from the first, and the scans that grazed it.
-_SEEN, _HEIGHT, _MISSED, _EXPIRES, _STIRRED, _BLUR, _GRAZED = range(_FACTS := 7)
+# whether a mover has been beside it, the metres of doubt that it had from the first, the scans that grazed it, and its
+# range then.
+_SEEN, _HEIGHT, _MISSED, _EXPIRES, _STIRRED, _BLUR, _GRAZED, _RANGE = range(_FACTS := 8)
 
 
 class ObstacleMemory:
@@ -41,8 +42,9 @@ class ObstacleMemory:
         points = reading.points
         near = np.abs(points - self._centre) < self._radius
         facts = np.empty((_FACTS, np.count_nonzero(near)))
-        facts.T[:] = travel, reading.mount.z, 0.0, np.inf, 0.0, 0.0, 0.0
-        facts[_BLUR] = reading.ranges[reading.hit][near] * (abs(reading.layout.step) / 2 + abs(turn_rate) * _TIMING)
+        facts.T[:] = travel, reading.mount.z, 0.0, np.inf, 0.0, 0.0, 0.0, 0.0
+        facts[_RANGE] = reading.ranges[reading.hit][near]
+        facts[_BLUR] = facts[_RANGE] * (abs(reading.layout.step) / 2 + abs(turn_rate) * _TIMING)
         if moving is not None:
             facts[_EXPIRES, moving[near]] = reading.time + _WALKED_ON
         self.points = np.concatenate([points[near], self.points])
@@ -58,6 +60,7 @@ class ObstacleMemory:
         """What was seen before a restart."""
         facts = np.zeros((_FACTS, len(points)))
         facts[_SEEN], facts[_HEIGHT], facts[_EXPIRES], facts[_BLUR] = travel, heights, np.inf, _RECALLED_DOUBT
+        facts[_RANGE] = np.inf
         self.points, self._facts = np.concatenate([self.points, points]), np.concatenate([self._facts, facts], axis=1)
 
     def stir(self, position: complex) -> None:
@@ -72,10 +75,14 @@ class ObstacleMemory:
         level = np.abs(facts[_HEIGHT] - reading.mount.z) < _OTHER_HEIGHT
         first, second = reading.shown[before] - distance, reading.shown[after] - distance
         beyond = np.minimum(first, second)  # NaN unless both returned
-        through = (beyond > tolerance) | (reading.open[before] & reading.open[after] & (facts[_STIRRED] > 0))
+        too_near = (distance < reading.near_limit) & (facts[_RANGE] >= reading.near_limit)  # better seen before
+        through = (beyond > tolerance * (1 + 2 * too_near)) | (
+            reading.open[before] & reading.open[after] & (facts[_STIRRED] > 0)
+        )
+        facts[_MISSED] += through & level
+        level &= ~too_near
         afresh = level & (np.maximum(np.abs(first), np.abs(second)) <= tolerance)
         facts[_GRAZED] += level & (beyond == beyond) & (np.minimum(np.abs(first), np.abs(second)) <= tolerance)
-        facts[_MISSED] += through & level
 
         residuals = (first + second) / 2
         agrees = afresh & (np.abs(residuals) < 2 * reading.noise)
@@ -88,6 +95,7 @@ class ObstacleMemory:
         afresh |= (own < 2 * tolerance) & (facts[_SEEN] > travel - _UNMOVED)
         keep = ~afresh & (facts[_MISSED] < _MISSES) & (facts[_GRAZED] < _GRAZES) & (facts[_EXPIRES] > reading.time)
         kept = np.flatnonzero(keep & (distances(self._chair, local) > 0))
+        kept = np.concatenate([kept[too_near[kept]], kept[~too_near[kept]]])  # each cell keeps its first
         kept = kept[_one_in_each_cell(self.points[kept])]
         self.points, self._facts = self.points[kept], facts[:, kept]
         if abs(reading.pose.position - self._centre) > _SORTED_EVERY:

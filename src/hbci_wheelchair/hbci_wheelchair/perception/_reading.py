@@ -72,14 +72,15 @@ class Reading:
         proven = history.proven[layout.degrees]
         self.reach, wide, self.open = free_reach(ranges, layout, scan.range_max, proven, own)
         self.lost = self._suddenly_lost(wide & (history.last[layout.degrees] > scan.range_min + _NEAR_LIMIT))
-        # How far each beam surely went. Of a surface just inside range_min, only what noise makes longer returns.
-        self.shown = np.where(ranges > scan.range_min + 2 * self.noise, ranges, np.nan)
+        self.shown = ranges  # how far each beam surely went
+        # Nearer than this, only the returns that noise makes long pass range_min, so a surface seems further off.
+        self.near_limit = scan.range_min + 3 * self.noise
         declared = mount.no_return_is_clear and sound
         if declared:
             shadowed = layout.through_chair & (layout.directions.real < _AHEAD) & ~proven
             self.open = wide & layout.real & ~own & ~shadowed & ~_too_near(scan, layout)
             self.reach[self.open] = scan.range_max
-            self.shown, self.lost = np.where(self.open, scan.range_max, self.shown), None
+            self.shown, self.lost = np.where(self.open, scan.range_max, ranges), None
         self.blind = self.returned < _LEAST_RETURNS and not (declared and self.open.any())
         history.last[layout.degrees] = ranges
         history.proven[layout.degrees[self.hit]] = True

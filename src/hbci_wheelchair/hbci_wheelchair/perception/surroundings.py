@@ -263,7 +263,9 @@ class Surroundings:
             if self._aligned.get(layer, (None,))[0] is not findings:
                 self._aligned[layer] = findings, aligned(findings, odometry.to_parent(points))
             for rule, (found, doubt) in self._aligned[layer][1].items():
-                found = _drawn_in(self._chair, odometry.to_local(found), doubt)
+                found = odometry.to_local(found)
+                face_on = (found.real > 0) & (np.abs(found.imag) < self._chair.width / 2)  # and so sharp
+                found = _drawn_in(self._chair, found, doubt * ~face_on)
                 hazards[rule] = np.concatenate([hazards.get(rule, NO_POINTS), found])
         return View(
             odometry,

@@ -58,12 +58,12 @@ class Situation:
             return Cruise(chair, self._help, present.direction, first=present)
         if isinstance(present, Cruise) and present.first:
             return Cruise(chair, self._help, present.direction, first=present.first)
-        if self._help and not self._way.through:
+        if self._help and (not self._way.through or Rule.DROP in self._view.hazards):
             widest = min(self._help * _FORWARD_BEARING[0], _FORWARD_BEARING[1])
             ahead = [
                 one for one in self._doorways if abs(one.bearing) < widest and abs(one.middle.yaw) < _FORWARD_SLANT
             ]
-            if ahead:
+            if ahead := [one for one in ahead if one.is_ramp or not self._way.through]:
                 return self._through(min(ahead, key=lambda door: abs(door.bearing)), 0)
         return self._cruise()
 
@@ -161,6 +161,7 @@ class Situation:
             bearing = side * door.bearing
             aside = bearing > _SLIGHT or (bearing > -_SLIGHT and side * door.middle.yaw > _MARKED)
             near = abs(door.bearing - step) < _MARKED or (door.distance < _APPROACHING and bearing < _ABREAST)
+            near |= door.is_ramp
             within = self._chair.rear < door.distance < self._help * (_REACH if self._in_hall else _ROOM_REACH)
             return aside and bearing < _SIDE_BEARING and within and (near or not only_near)
 
@@ -202,7 +203,9 @@ class Situation:
 
     def _through(self, door: Doorway, side: int) -> TakeOpening:
         guess = door.approach(self._chair).to_parent(self._view.pose)
-        return TakeOpening(self._chair, self._cruise(), side, guess.pose(-1), guess=guess)
+        taking = TakeOpening(self._chair, self._cruise(), side, guess.pose(-1), guess=guess)
+        taking.ends_in_hall = door.leads_into_hall
+        return taking
 
     def _cruise(self) -> Cruise:
         return Cruise(self._chair, self._help, self._course)

@@ -100,6 +100,9 @@ class SharedControl:
         if behaviour and 0 <= now - self._began < behaviour.duration * self._seconds:
             velocity = behaviour.step(now, view)
             if velocity is None and isinstance(behaviour, _behaviours.TakeOpening) and behaviour.reached:
+                if behaviour.ends_in_hall:
+                    self._behaviour = None
+                    return STILL
                 self._behaviour = behaviour.onward()
                 self._began = max(self._began, now + _CLEARING_TIME - self._behaviour.duration * self._seconds)
                 self._began = min(self._began, now)

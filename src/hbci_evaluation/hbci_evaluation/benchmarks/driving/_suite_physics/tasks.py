@@ -23,6 +23,7 @@ _DOCKED_GAP, _DOCKED_ANGLE = 0.10, math.radians(10)
 _DOCK_TARGETS, _DOCK_TRIES = ("ahead", "left", "right"), 6
 _NOTICING = 1.5  # seconds in which a rider sees that the wrong docking has begun, and stops it
 _LEFT_DOCK = 0.25  # metres of gap at which the chair has left again
+_IN_LIFT = 0.25  # metres short of its spot in the car at which the chair is in
 _AIM_DISTANCE = 2.6  # metres from the start to the spot that the aiming rider makes for
 
 
@@ -108,8 +109,8 @@ class Trial:
     def _lift(self, home: Home) -> Result:
         """In, and then out again: the car is too small to turn in."""
         ride, lift = self._ride(home, self._near(Pose(1.5, home.lift.y, math.pi), 0.08, 0.08)), home.lift
-        forwards = Rider(self._random, self._options.delay, self._options.accuracy)
-        entered = ride.follow(forwards, _TASK_SECONDS, lambda: ride.body.pose.x < lift.x + 0.25)
+        rider = self._rider(home, (lift.x + _IN_LIFT - ARRIVAL_RADIUS, lift.y))
+        entered = ride.follow(rider, _TASK_SECONDS, lambda: ride.body.pose.x < lift.x + _IN_LIFT)
         out = entered and ride.follow(
             self._rider(home, home.places["hall"]), _TASK_SECONDS, lambda: ride.body.pose.x > 0.9
         )
