@@ -10,10 +10,8 @@ from hbci_wheelchair.geometry import NO_POINTS
 from hbci_wheelchair.rules import Rule
 
 _ON_SLOPE = 0.3  # metres
-_DOUBT = {
-    Rule.OBSTACLE: 0.015,
-    Rule.OVERHANG: 0.015,
-}  # metres; a mark is the mean of a cell, so it lies within the edge
+# Metres. A mark is the mean of a cell, so it lies within an edge, and well within a corner.
+_DOUBT = {Rule.OBSTACLE: 0.025, Rule.OVERHANG: 0.025}
 _MISPLACED, _AT_WALL = 0.08, 0.1  # metres: the largest error of a wall, and how near a mark must be to share it
 
 

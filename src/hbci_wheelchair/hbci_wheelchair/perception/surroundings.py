@@ -24,6 +24,7 @@ from hbci_wheelchair.rules import CLOCK_TOLERANCE, Rule, is_recent
 _LEAST_RADIUS = 2.6  # metres round a laser in which floor is remembered: a shadow's edge must be seen from afar
 _LONGEST_REACTION = 0.8  # seconds that easing and a slow laser may add to the chair's delay
 _WATCHED = 0.2  # metres outside the outline at which the floor must be in view for full speed
+_STRAIGHT = 0.08  # rad/s
 _UNMOVED = 0.02  # metres
 _SAME_MOUNT = 0.03  # metres and radians
 
@@ -264,7 +265,9 @@ class Surroundings:
                 self._aligned[layer] = findings, aligned(findings, odometry.to_parent(points))
             for rule, (found, doubt) in self._aligned[layer][1].items():
                 found = odometry.to_local(found)
-                face_on = (found.real > 0) & (np.abs(found.imag) < self._chair.width / 2)  # and so sharp
+                # An edge that the chair drives straight at is sharp. The doubt is for the corners that it turns past.
+                face_on = (found.real > 0) & (np.abs(found.imag) < self._chair.width / 2)
+                face_on &= abs(self._odometry.velocity.angular) < _STRAIGHT
                 found = _drawn_in(self._chair, found, doubt * ~face_on)
                 hazards[rule] = np.concatenate([hazards.get(rule, NO_POINTS), found])
         return View(

@@ -63,6 +63,7 @@ def _row(task: str, scores: list[_Score]) -> dict[str, object]:
         "case": task,
         "runs": len(scores),
         "done %": round(100 * len(done) / len(scores), 1),
+        "in 120 s %": round(100 * sum(score.seconds <= 120 for score in done) / len(scores), 1),
         "with contact": sum(score.touched for score in scores),
         "falls": sum(score.fell for score in scores),
         "median commands": statistics.median(score.commands for score in scores),

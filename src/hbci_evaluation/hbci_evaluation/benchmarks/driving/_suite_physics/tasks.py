@@ -18,7 +18,7 @@ from hbci_sim.navigator import ARRIVAL_RADIUS, COMMANDS, Navigator
 from hbci_wheelchair.planning.shared_control import PERIOD
 
 _TRIP_LENGTH = 15.0
-_TRIP_SECONDS, _TASK_SECONDS, _AIM_SECONDS = 300.0, 120.0, 15.0
+_TASK_SECONDS, _AIM_SECONDS = 300.0, 15.0
 _DOCKED_GAP, _DOCKED_ANGLE = 0.10, math.radians(10)
 _DOCK_TARGETS, _DOCK_TRIES = ("ahead", "left", "right"), 6
 _NOTICING = 1.5  # seconds in which a rider sees that the wrong docking has begun, and stops it
@@ -78,7 +78,7 @@ class Trial:
             if error < 2.0:
                 break
         ride = self._ride(home, Pose(*start, self._random.uniform(-math.pi, math.pi)))
-        return Result(ride, ride.follow(self._rider(home, goal), _TRIP_SECONDS, lambda: routes.arrived(ride.body.pose)))
+        return Result(ride, ride.follow(self._rider(home, goal), _TASK_SECONDS, lambda: routes.arrived(ride.body.pose)))
 
     def _door(self, home: Home) -> Result:
         """In turn: from along the hall into a room, and from the room out into the hall and along it."""
