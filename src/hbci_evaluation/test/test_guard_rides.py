@@ -7,12 +7,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hbci_core._hazards import Hazard
 from hbci_core.chair import STILL, Laser, Pose, Velocity
 from hbci_evaluation.benchmarks.driving._rigs import Rig
 from hbci_evaluation.benchmarks.driving.courses import Course, Walker
 from hbci_evaluation.benchmarks.driving.loop import Ride
 from hbci_sim._lidar import MOUNTS, NO_RETURNS
 from hbci_sim.world import world_of_boxes
+from hbci_wheelchair._hazards.layer import HazardLayer
+from hbci_wheelchair._hazards.report import Report
 from hbci_wheelchair.geometry import distances, seen_along
 from hbci_wheelchair.perception._parking import Parking
 from hbci_wheelchair.planning.shared_control import Assistance
@@ -141,6 +144,18 @@ def test_a_restart_keeps_the_way_back_and_what_stands_beside_it():
     again = restarted(ride)
     push(again, Velocity(-0.2, -0.25), 8)  # its tail makes for the post
     assert 2.3 < again.body.pose.x < ride.body.pose.x - 0.2
+
+
+def test_a_restart_does_not_open_the_way_back_to_a_drop_that_a_camera_had_seen():
+    ride = ride_in([ROOM], "footrest")
+    push(ride, FORWARD, 9)
+    layer, brink = HazardLayer(ride._chair), np.linspace(-1.2 - 1j, -1.2 + 1j, 50)
+    layer.add(ride._now, ride._surroundings.pose_at(ride._now), Report(0.0, hazards={Hazard.DROP: brink}))
+    ride._surroundings.add_layer(layer)
+    ride._now += 1e-3
+    again = restarted(ride)
+    assert Rule.UNSEEN in push(again, BACK, 9)
+    assert 0.4 < ride.body.pose.x - again.body.pose.x < 0.85
 
 
 @pytest.mark.parametrize(

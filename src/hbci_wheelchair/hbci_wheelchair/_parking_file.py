@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from pathlib import Path
 from threading import Thread
 from typing import Any
@@ -20,7 +21,7 @@ _MAX_BYTES = 4 << 20
 
 def recall(node: HbciNode[Any], surroundings: Surroundings) -> None:
     """Without the file the chair knows less, and so may do less. That needs no stop."""
-    if not (path := _path(node)).exists():
+    if not os.path.exists(path := _path(node)):
         return
     try:
         surroundings._recall(Parking.from_mapping(_read_versioned_json(path, VERSION, _MAX_BYTES)))

@@ -13,10 +13,8 @@ from hbci_sim._homes.solids import Solid, Span
 SLAB = 0.3  # the thickness of a floor
 RAMP_GRADIENT = 1 / 12
 _RAMP_FOOT, _RAMP_LENGTH = 2.4, 3.0
-_EDGE, _LOW_SIDE = (
-    0.1,
-    0.6,
-)  # the width of an edge on the plan, and the length of the ramp's side that is under 5 cm high
+_EDGE = 0.1  # the width of an open edge on the plan
+_LOW_SIDE = 0.6  # of the ramp's side, from its foot, is under 5 cm high
 _AWAY, _ACROSS = math.pi / 2, 0.0  # headings in a room: away from the hall, and away from the door's side
 
 

@@ -5,13 +5,14 @@ from typing import Protocol
 
 import numpy as np
 
-from hbci_core.chair import Pose
-from hbci_wheelchair.geometry import NO_POINTS
+from hbci_core.chair import Chair, Pose
+from hbci_wheelchair.geometry import NO_POINTS, _drawn_in
 from hbci_wheelchair.rules import Rule
 
 _ON_SLOPE = 0.3  # metres
 # Metres. A mark is the mean of a cell, so it lies within an edge, and well within a corner.
 _DOUBT = {Rule.OBSTACLE: 0.025, Rule.OVERHANG: 0.025}
+_STRAIGHT = 0.08  # rad/s
 _MISPLACED, _AT_WALL = 0.08, 0.1  # metres: the largest error of a wall, and how near a mark must be to share it
 
 
@@ -23,6 +24,28 @@ class Findings:
     slow: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that may only be crossed slowly
     slope: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that rises into a laser's plane, 20 cm apart
     walls: np.ndarray = field(default_factory=lambda: NO_POINTS)  # its own view of what the lasers see too
+
+
+class Placer:
+    """Puts one layer's obstacles where the guard and shared control should take them to be."""
+
+    def __init__(self, chair: Chair) -> None:
+        self._chair, self._findings = chair, Findings()
+        self._aligned = aligned(self._findings, NO_POINTS)
+
+    def obstacles(
+        self, findings: Findings, pose: Pose, returns: np.ndarray, turn_rate: float
+    ) -> dict[Rule, np.ndarray]:
+        """In the frame of a chair at `pose`, as the lasers' `returns` are."""
+        if findings is not self._findings:
+            self._findings, self._aligned = findings, aligned(findings, pose.to_parent(returns))
+        placed = {}
+        for rule, (points, doubt) in self._aligned.items():
+            points = pose.to_local(points)
+            # An edge that the chair drives straight at is sharp. The doubt is for the corners that it turns past.
+            face_on = (points.real > 0) & (np.abs(points.imag) < self._chair.width / 2) & (abs(turn_rate) < _STRAIGHT)
+            placed[rule] = _drawn_in(self._chair, points, doubt * ~face_on)
+        return placed
 
 
 def aligned(findings: Findings, returns: np.ndarray) -> dict[Rule, tuple[np.ndarray, np.ndarray]]:

@@ -61,11 +61,21 @@ class Parking:
             returns = {name: _points(pairs) for name, pairs in content["returns"].items()}
             obstacles, heights = _points(content["obstacles"]), np.array(content["heights"], float)
             seen = np.unpackbits(np.frombuffer(base64.b64decode(content["seen"], validate=True), np.uint8))
-        except (KeyError, TypeError, AttributeError) as error:
+        except (KeyError, TypeError, AttributeError, OverflowError) as error:
             raise ValueError(f"{error} is missing or of the wrong kind") from None
         if heights.shape != obstacles.shape or not 0 <= len(seen) - len(SPOTS) < 8:
             raise ValueError("its parts do not fit together")
         return cls(returns, obstacles, heights, seen[: len(SPOTS)].astype(bool))
+
+
+def clear_of(points: np.ndarray) -> np.ndarray:
+    """For each of `SPOTS`, whether none of the points lies in its cell or the next."""
+    side, cells = len(_STEPS), (points - SPOTS[0]) / CELL
+    x, y = (np.rint(part).astype(np.intp) for part in (cells.real, cells.imag))
+    inside = (np.minimum(x, y) > 0) & (np.maximum(x, y) < side - 1)
+    clear = np.ones(len(SPOTS), bool)
+    clear[(x * side + y)[inside, None] + np.add.outer([-side, 0, side], [-1, 0, 1]).ravel()] = False
+    return clear
 
 
 def _pairs(points: np.ndarray) -> list[list[float]]:

@@ -8,14 +8,14 @@ import numpy as np
 
 from hbci_core._catalogue import text
 from hbci_core.chair import Chair, Laser, Pose, Velocity, _far_from, wrap
-from hbci_wheelchair.geometry import NO_POINTS, _drawn_in, outline, pace
+from hbci_wheelchair.geometry import NO_POINTS, outline, pace
 from hbci_wheelchair.perception._agreement import Agreement, Verdict
 from hbci_wheelchair.perception._floor import FloorMemory
 from hbci_wheelchair.perception._laser import LaserState
-from hbci_wheelchair.perception._layers import Findings, Layer, aligned, on_slope
+from hbci_wheelchair.perception._layers import Layer, Placer, on_slope
 from hbci_wheelchair.perception._obstacles import ObstacleMemory
 from hbci_wheelchair.perception._odometry import OdometryTrack, compose, is_resting, relative
-from hbci_wheelchair.perception._parking import SPOTS, Parking
+from hbci_wheelchair.perception._parking import SPOTS, Parking, clear_of
 from hbci_wheelchair.perception._reading import Reading
 from hbci_wheelchair.perception.movers import Mover
 from hbci_wheelchair.perception.scans import Scan
@@ -24,7 +24,6 @@ from hbci_wheelchair.rules import CLOCK_TOLERANCE, Rule, is_recent
 _LEAST_RADIUS = 2.6  # metres round a laser in which floor is remembered: a shadow's edge must be seen from afar
 _LONGEST_REACTION = 0.8  # seconds that easing and a slow laser may add to the chair's delay
 _WATCHED = 0.2  # metres outside the outline at which the floor must be in view for full speed
-_STRAIGHT = 0.08  # rad/s
 _UNMOVED = 0.02  # metres
 _SAME_MOUNT = 0.03  # metres and radians
 
@@ -62,7 +61,7 @@ class Surroundings:
         self._odometry_at = self._odometry_stamp = -math.inf
         self._lasers = {name: LaserState() for name in chair.lasers}
         self._layers: list[Layer] = []
-        self._aligned: dict[Layer, tuple[Findings, dict[Rule, tuple[np.ndarray, np.ndarray]]]] = {}
+        self._placers: dict[Layer, Placer] = {}
         self._waiting: dict[str, tuple[float, float, Laser, Scan]] = {}  # scans that came before any odometry
         self._frame: Pose | None = None  # the odom frame, seen from the memory's
         self._unverified: set[str] = set()  # lasers that have not scanned since the odometry restarted
@@ -72,6 +71,7 @@ class Surroundings:
 
     def add_layer(self, layer: Layer) -> None:
         self._layers.append(layer)
+        self._placers[layer] = Placer(self._chair)
 
     def pose_at(self, time: float) -> Pose:
         """Where the chair was in the odom frame, at a recent time on the steady clock."""
@@ -221,9 +221,10 @@ class Surroundings:
         pose = self._in_memory(self._odometry.pose_at(now))
         returns = {name: state.newest.local[state.newest.hit] for name, state in self._lasers.items() if state.newest}
         points, heights = self._obstacles.lasting(pose.position, abs(SPOTS[0]))
-        return Parking(
-            returns, pose.to_local(points), heights, self._floor.is_seen(pose.to_parent(SPOTS), self._travel)
-        )
+        # A camera's marks are not kept, since it may never see through them. So the floor at them is not kept either.
+        marks = np.concatenate([NO_POINTS, *self.view(now).hazards.values()])
+        seen = self._floor.is_seen(pose.to_parent(SPOTS), self._travel) & clear_of(marks)
+        return Parking(returns, pose.to_local(points), heights, seen)
 
     def _recall(self, parking: Parking) -> None:
         """It counts once the scans show the same spot, if they do before the chair has moved."""
@@ -261,14 +262,8 @@ class Surroundings:
             if len(slope := odometry.to_local(findings.slope)):  # or the chair would steer round a ramp
                 points, earlier = (some[~on_slope(some, slope, self._horizon)] for some in (points, earlier))
                 movers = [one for one in movers if not on_slope(np.array([one.position]), slope, self._horizon)[0]]
-            if self._aligned.get(layer, (None,))[0] is not findings:
-                self._aligned[layer] = findings, aligned(findings, odometry.to_parent(points))
-            for rule, (found, doubt) in self._aligned[layer][1].items():
-                found = odometry.to_local(found)
-                # An edge that the chair drives straight at is sharp. The doubt is for the corners that it turns past.
-                face_on = (found.real > 0) & (np.abs(found.imag) < self._chair.width / 2)
-                face_on &= abs(self._odometry.velocity.angular) < _STRAIGHT
-                found = _drawn_in(self._chair, found, doubt * ~face_on)
+            placed = self._placers[layer].obstacles(findings, odometry, points, self._odometry.velocity.angular)
+            for rule, found in placed.items():
                 hazards[rule] = np.concatenate([hazards.get(rule, NO_POINTS), found])
         return View(
             odometry,

@@ -25,6 +25,7 @@ from hbci_wheelchair.planning._path import (
     straight,
     via,
 )
+from hbci_wheelchair.planning._track import Track
 from hbci_wheelchair.rules import Rule
 from hbci_wheelchair.safety.braking import Braking
 from hbci_wheelchair.safety.smoothing import within_limits
@@ -56,10 +57,8 @@ _BACKING = Tension(clearance=0.06, end_fixed=False, way=-1)  # it bends only whe
 _RETRACING = Tension(clearance=0.04)
 _ROLLING = 0.1  # m/s
 _RETREAT = 1.2  # metres that a chair with no room to turn backs out at a time
-_LEAST_TURN, _ROUND = (
-    0.15,
-    2.4,
-)  # radians: below which a turn has come to nothing, and above which it is a turning round
+_LEAST_TURN = 0.15  # radians, below which a turn has come to nothing
+_ROUND = 2.4  # radians, above which it is a turning round
 
 
 class Behaviour(Protocol):
@@ -250,7 +249,7 @@ class Turn:
 
     duration = MANOEUVRE_TIME
 
-    def __init__(self, chair: Chair, view: View, turn: float, far: bool, track: "Track") -> None:
+    def __init__(self, chair: Chair, view: View, turn: float, far: bool, track: Track) -> None:
         self._chair, self._track, self._start = chair, track, view.pose
         self.direction = wrap(view.pose.yaw + turn)
         # A rolling chair turns where it comes to rest, and does not back up to where it was.
@@ -281,32 +280,6 @@ def is_stalled(behaviour: Behaviour | None) -> bool:
     if isinstance(behaviour, (TakeOpening, Turn)):
         return is_stalled(behaviour._manoeuvre)
     return isinstance(behaviour, Manoeuvre) and behaviour.stalled
-
-
-class Track:
-    """The last few metres that the chair has driven: floor on which it is known to fit."""
-
-    _LENGTH = 40  # poses
-
-    def __init__(self) -> None:
-        self._poses: list[Pose] = []
-
-    def note(self, pose: Pose) -> None:
-        last = self._poses[-1] if self._poses else None
-        moved = abs(pose.position - last.position) + abs(wrap(pose.yaw - last.yaw)) if last else math.inf
-        if moved > 4 * STEP:  # something else has driven it
-            self._poses = [pose]
-        elif moved > STEP / 2:
-            self._poses = [*self._poses[-self._LENGTH :], pose]
-
-    def came_out_of(self, inside: Pose) -> bool:
-        """Whether the chair has just left the opening that this pose enters."""
-        seen = (pose_in_frame(inside, pose) for pose in self._poses)
-        return any(abs(one.position) < _OPENING_DRIFT and abs(one.yaw) > _ROUND for one in seen)
-
-    def backwards(self, pose: Pose, distance: float) -> Path:
-        poses = [pose, *self._poses[-2::-1][: round(2 * distance / STEP)]]
-        return Path(np.array([one.position for one in poses]), np.unwrap([one.yaw for one in poses]))
 
 
 class Reverse:

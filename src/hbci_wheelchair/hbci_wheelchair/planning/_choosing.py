@@ -9,10 +9,11 @@ import numpy as np
 from hbci_core.chair import Chair, Velocity, wrap
 from hbci_wheelchair.geometry import NO_POINTS
 from hbci_wheelchair.perception.surroundings import View
-from hbci_wheelchair.planning._behaviours import Behaviour, Cruise, TakeOpening, Track, Turn, free_turn
+from hbci_wheelchair.planning._behaviours import Behaviour, Cruise, TakeOpening, Turn, free_turn
 from hbci_wheelchair.planning._doorways import Doorway, find_doorways
 from hbci_wheelchair.planning._free_space import FreeFloor, Way, way_ahead
 from hbci_wheelchair.planning._path import pose_in_frame, pose_in_parent
+from hbci_wheelchair.planning._track import Track
 from hbci_wheelchair.rules import Rule
 from hbci_wheelchair.safety.braking import Braking
 

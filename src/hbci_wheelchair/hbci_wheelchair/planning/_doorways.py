@@ -81,11 +81,11 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
     for way in (1, -1):  # neither jamb is a stool that the chair could as well go round
         jambs = spots + way * room * across
         good &= field.at(jambs[:, None] + way * across[:, None] * _ROUND_JAMB).min(axis=1) < _ON_WALL / 2
-    on_ramp = np.zeros(len(spots), bool)
+    on_ramp: np.ndarray = np.zeros(len(spots), bool)
     if len(drops):
         to_drop = distance_field(drops, -corner, corner, 2 * _CELL, 2 * _ON_WALL)
         sides_of_ramp = (spots + _ALONG * through)[:, None] + room[:, None] * across[:, None] * np.array([1, -1])
-        on_ramp = (to_drop.at(sides_of_ramp) < _ON_WALL).all(axis=1)
+        on_ramp = to_drop.at(sides_of_ramp).max(axis=1) < _ON_WALL
     good |= on_ramp
     good &= (depth >= _LEAST_BEYOND) & (field.at(spots - _ALONG * through) > room + _LEAST_WIDENING)
     # A nook between furniture and a wall leads nowhere.

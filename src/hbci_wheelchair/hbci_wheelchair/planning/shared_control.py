@@ -7,7 +7,7 @@ from hbci_core.chair import STILL, Chair, Velocity
 from hbci_core.errors import unknown
 from hbci_core.settings import Settings, setting
 from hbci_wheelchair.perception.surroundings import View
-from hbci_wheelchair.planning import _behaviours, _choosing, _docking, _support
+from hbci_wheelchair.planning import _behaviours, _choosing, _docking, _support, _track
 
 PERIOD = 0.1
 # How each command begins from rest, whatever the plan turns out to be.
@@ -53,7 +53,7 @@ class SharedControl:
         self._chair, self._assistance = chair, assistance
         self.reliability = 0.0
         self._behaviour: _behaviours.Behaviour | None = None
-        self._track = _behaviours.Track()
+        self._track = _track.Track()
         self._began = self._wary_until = -math.inf
         self._seconds, self._looked_again = 0.0, False
         self._level, self._last_side, self._turned_on_spot = 0.0, 0, False
