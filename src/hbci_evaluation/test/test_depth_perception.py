@@ -245,6 +245,22 @@ def test_only_what_is_higher_than_a_counter_is_taken_for_a_wall():
     assert rig.report.walls.imag.min() > 0.2
 
 
+@pytest.mark.parametrize(
+    ("thing", "assumed"),
+    [(((-1, 3), (0.3, 0.5)), True), (((1.5, 3), (0.3, 0.5)), False), (((-1, 3), (0, 2.4)), False)],
+    ids=["bed", "bed whose end is in view", "wall"],
+)
+def test_a_bed_beside_the_chair_at_the_start_goes_on_out_of_view(thing, assumed):
+    found = Rig([floor(), box(thing[0], (0.55, 1.8), thing[1])]).drive().found()
+    assert (np.abs(found - (-0.3 + 0.55j)).min() < 0.1) == assumed
+
+
+def test_what_was_assumed_beside_the_chair_goes_once_it_is_looked_at():
+    rig = Rig([floor(), box((0.6, 3), (0.9, 1.8), (0.3, 0.5))]).drive()
+    assert rig.found().real.min() < -0.3
+    assert rig.drive(turn=2.4).found().real.min() > 0.4
+
+
 def test_a_chair_that_has_crept_up_to_a_void_is_not_blind_after_one_lost_picture():
     rig = Rig(HAZARDS["void"][0]).drive(1.15)
     rig.watch.add_panorama("front", rig.time, None)

@@ -1,11 +1,12 @@
 """The marks that depth sensors have made. What is in view is replaced by each sighting; the rest is remembered."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from hbci_core._hazards import Hazard
-from hbci_core.chair import Pose
+from hbci_core.chair import Chair, Pose
+from hbci_wheelchair._hazards.beside import continued_edge
 from hbci_wheelchair._hazards.masks import dilated, minimum_3x3
 from hbci_wheelchair._hazards.sighting import Sighting
 
@@ -92,6 +93,21 @@ class HazardMemory:
             keep &= fresh.key[np.minimum(np.searchsorted(fresh.key, old.key), len(fresh.key) - 1)] != old.key
         keep &= ~_left_with(old, gone & confirmed, cells, where)
         self._marks = old[np.flatnonzero(keep)] + fresh
+
+    def assume_beside(self, chair: Chair, pose: Pose, sighting: Sighting) -> None:
+        """Marks the rest of any low overhang's edge that runs out of view beside the chair, until it is looked at."""
+        marks, near = self._marks, _Cells(pose.position, _NEAR_CELL)
+        raised, where = marks.confirmed & (marks.kind == Hazard.OBSTACLE), near.index(marks.position)
+        lasers_see = dilated(near.mask(where[raised & ((marks.z < _LOW) | (marks.z > _WALL))])).ravel()
+        hanging = marks[raised & ~lasers_see[where]]
+        for side in (1, -1):
+            if not len(guess := continued_edge(chair, pose.to_local(hanging.position), side)):
+                continue
+            last = hanging[np.abs(pose.to_local(hanging.position) - guess[0]).argmin().repeat(len(guess))]
+            within = np.array([guess.real, guess.imag + side * _NEAR_CELL, last.z], np.float32)
+            passed, _ = sighting.judge(within, np.zeros(len(guess), bool))
+            if not passed.any():
+                self._marks += replace(last, position=pose.to_parent(guess), key=-last.key)
 
     def has_holes(self) -> bool:
         return bool((self._marks.confirmed & (self._marks.kind == Hazard.UNSEEN_FLOOR)).any())

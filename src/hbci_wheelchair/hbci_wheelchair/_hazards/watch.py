@@ -21,6 +21,7 @@ from hbci_wheelchair.rules import Rule
 _BLIND_BELOW, _SUDDEN_FROM = 0.15, 0.35  # shares of the view that answer
 _LARGEST_MOUNT_ERROR = math.radians(4)
 _FIRST_LOOKS = 10  # sightings whose mean is the first guess of that error
+_LOOKED_BESIDE = 3  # sightings after which the first marks are confirmed
 _LEARNING_TRAVEL = 5.0  # metres over which it is learned after that; more than a ramp's foot takes
 _FIRST_NOISE = 0.008  # until it is measured; a stereo camera has about half of it
 _NOISY = 5e-4  # metres of the floor's σ for each metre of range
@@ -96,6 +97,8 @@ class HazardWatch:
             new = ~self._coverage.covers(travel, pose.to_parent(holes[0] + 1j * holes[1]))
             holes = np.concatenate([holes[:, new], sighting.holes(large=True)], axis=1)
         self._memory.update(stamp, pose, travel, sighting, holes)
+        if state.looks == _LOOKED_BESIDE and not travel:
+            self._memory.assume_beside(self._chair, pose, sighting)
         x, y, _ = sighting.slope()
         cells = np.unique(np.round(pose.to_parent(x + 1j * y) / _SLOPE_CELL)) * _SLOPE_CELL
         # A laser goes on meeting a ramp that the camera has turned away from. Two pictures running must have shown it.

@@ -18,8 +18,8 @@ from hbci_wheelchair.safety.braking import Braking
 from hbci_wheelchair.safety.smoothing import within_limits
 
 SIDES = {"ahead": 0, "left": 1, "right": -1}
-_GAP, _SIDE_GAP = 0.045, 0.055  # metres that are left: a little more than the guard insists on
-_CLOSE_ENOUGH, _SQUARE, _PARALLEL = 0.07, 0.07, 0.1  # metres beside it; radians, ahead and alongside
+_GAP, _SIDE_GAP = 0.04, 0.048  # metres that are left: a little more than the guard insists on
+_CLOSE_ENOUGH, _SQUARE, _PARALLEL = 0.062, 0.07, 0.08  # metres beside it; radians, ahead and alongside
 _AIM_ASIDE, _AIM_AHEAD, _AIM_TURN = 0.02, 0.15, 0.045  # metres across each kind of berth, and radians, for a search
 _ACCEPTABLE = 0.15  # metres; a chair that ends further off has not docked
 _RUN_IN = 0.2  # metres that are crept straight ahead, once the chair is square
@@ -92,7 +92,7 @@ class Dock:
     def _line_up(self, now: float, view: View) -> Velocity | None:
         chair = self._chair
         if edge := self._edge_in(view):
-            self._berth = pose_in_parent(view.pose, self._berth_at(edge, view.points))
+            self._berth = pose_in_parent(view.pose, self._berth_at(edge, view))
             self._edge = pose_in_parent(view.pose, edge.frame)
         if self._berth is None:
             self.cause = "nothing_to_dock"
@@ -133,22 +133,28 @@ class Dock:
             return find_edge(self._chair, view.points, self._side)
         return find_again(view.points, pose_in_frame(view.pose, self._edge))
 
-    def _berth_at(self, edge: Edge, points: np.ndarray) -> Pose:
+    def _berth_at(self, edge: Edge, view: View) -> Pose:
         """The pose at the edge that is nearest to where the chair is, or is heading."""
         chair, (first, last) = self._chair, edge.ends
         here = pose_in_frame(edge.frame, Pose())
         if self._side:
             middle = chair.length / 2 - chair.rear
             inset = min(chair.length, last - first) / 2
-            along = min(max(here.to_parent(complex(middle)).imag, first + inset), last - inset)
+            along = min(max(edge.frame.to_local(self._wanted(view, middle)).imag, first + inset), last - inset)
             berth = Pose(-chair.width / 2 - _SIDE_GAP, along + self._side * middle, -self._side * math.pi / 2)
-            lane = berth.to_local(edge.frame.to_local(points))
+            lane = berth.to_local(edge.frame.to_local(view.points))
             end = lane.real[(np.abs(lane.imag) < chair.width / 2 - _GAP) & (lane.real > 0)].min(initial=np.inf)
             berth = berth.moved(min(float(end) - chair.front - END_GAP, 0.0), 0.0)
         else:
             inset = min(chair.width, last - first) / 2
             berth = Pose(-chair.front - _GAP, min(max(here.y, first + inset), last - inset), 0.0)
         return pose_in_parent(edge.frame, berth)
+
+    def _wanted(self, view: View, middle: float) -> complex:
+        """Where the chair's middle should come to lie, alongside. A camera only assumes the edge that is abreast."""
+        if self._berth and self._chair.depth_sensors:
+            return view.pose.to_local(self._berth.to_parent(complex(middle)))
+        return complex(middle + self._chair.front * bool(self._chair.depth_sensors))
 
     def _creep(self, now: float, view: View) -> Velocity | None:
         chair, berth = self._chair, self._berth
