@@ -60,6 +60,7 @@ def test_real_eeg_drives_the_chair_and_the_live_graph_agrees_with_decode(graph, 
     assert min(v.angular for _, v in velocities) < -0.1 and max(v.angular for _, v in velocities) > 0.1
 
 
+@pytest.mark.slow
 def test_the_demos_rider_switches_on_drives_to_the_kitchen_turns_its_light_on_and_switches_off(graph):
     demo = finished(graph, "demo", "scheme:=drive_home", "menu:=flat", "console_port:=0", timeout=380)
     assert demo.popen.returncode == 0

@@ -1,5 +1,7 @@
 """Chai's and Leeb's chairs, from a guided calibration to the goal, with the simulated rider."""
 
+import pytest
+
 from hbci_core.profiles import load_profile
 from hbci_core.ros import topics
 from hbci_core.ros.messages import message_to_estimate, to_seconds
@@ -26,6 +28,7 @@ def drive(graph, profile, *more):
     assert "reached the goal" in story and "with no contact" in story
 
 
+@pytest.mark.slow
 def test_chais_two_channel_chair(graph, tmp_path):
     model = calibrate(graph, "mental_task", tmp_path / "rider.json", "config:=chai", trials=3)["mental_task"]
     assert model.channels == ("P3-T4", "O2-T3")
@@ -37,6 +40,7 @@ def test_chais_two_channel_chair(graph, tmp_path):
     assert ("forward", ["mental_task"]) in [(intent.command, list(intent.sources)) for intent in intents]
 
 
+@pytest.mark.slow
 def test_leebs_rider_tires_on_the_way(graph, tmp_path):
     calibrate(graph, "motor,emg_hands", tmp_path / "rider.json", "config:=leeb", trials=8)
 

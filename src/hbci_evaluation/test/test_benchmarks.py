@@ -13,7 +13,9 @@ def bench(*arguments):
     return [json.loads(line) for line in result.stdout.splitlines()]
 
 
-@pytest.mark.parametrize(("suite", "faults"), [("nodes", 7), ("clock", 2), ("link", 1), ("soak", 1)])
+@pytest.mark.parametrize(
+    ("suite", "faults"), [pytest.param("nodes", 7, marks=pytest.mark.slow), ("clock", 2), ("link", 1), ("soak", 1)]
+)
 def test_the_chair_stops_and_stays_stopped_under_faults(suite, faults):
     outcomes = bench("faults", suite)
     if outcomes and outcomes[0]["safe"] is None:

@@ -16,6 +16,7 @@ def test_overlapping_outages_count_as_one():
 
 
 @pytest.mark.skipif(not chromium(), reason="needs Chromium: sudo apt install chromium")
+@pytest.mark.slow
 def test_a_rider_gets_through_a_day_by_their_signals_alone(graph):
     with ExitStack() as cleanup:
         # A patient timeout, since two browsers on a small machine can starve the decoders.
