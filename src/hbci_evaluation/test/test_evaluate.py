@@ -12,15 +12,18 @@ from scipy import signal
 
 from hbci_bringup.cli import main
 from hbci_core.evidence import IDLE, Estimate
+from hbci_core.quality import ChannelScreen
 from hbci_core.recording import Event, Recording
 from hbci_core.signals import SignalSpec
 from hbci_decoders.ssvep.decoder import SsvepDecoder, SsvepSettings
 from hbci_drivers.files import read_recording
 from hbci_evaluation.benchmarks.speed import ssvep_step
 from hbci_evaluation.cli import evaluate
+from hbci_evaluation.scoring.held_out import forearm_people
 from hbci_evaluation.scoring.score import Score
 from hbci_evaluation.scoring.sessions import SWITCH_RULES, Rules, Session, cut_trials, total
 from hbci_evaluation.scoring.tables import print_table
+from hbci_evaluation.studies import fusion
 from hbci_evaluation.studies.ssvep import exo_sessions
 
 EXO = ("--frequencies", "13,17,21", "--labels", "1=idle,2=13,3=21,4=17")
@@ -178,3 +181,9 @@ def test_bad_input_is_one_line(words, cause, capsys):
 def test_the_step_benchmark_times_both():
     times = ssvep_step.compare(rounds=1)
     assert times.ours > 0 and times.speed_up == times.sklearn / times.ours > 0
+
+
+def test_the_fusion_studys_looped_rest_passes_the_channel_screen(data):
+    recording = fusion._emg(forearm_people()[2:4], "train", [], 30.0, np.random.default_rng(0))
+    screen = ChannelScreen(recording.spec)
+    assert all(screen.update(chunk.data).all() for chunk in recording.chunks())

@@ -30,6 +30,7 @@ SIDES = ("left", "right")
 EEG, EMG = MotorDecoder.name, EmgHandsDecoder.name
 SPEC = SignalSpec(1000.0, ("left_1", "left_2", "right_1", "right_2"))
 REACTION, CLUTCH, PAUSE = 0.3, (0.5, 0.9), (0.3, 0.6)  # seconds
+_DITHER = 0.01  # the rest is looped, and the channel screen would take an exact repeat for a stuck device
 
 
 @dataclass(frozen=True)
@@ -112,6 +113,7 @@ def _emg(
     for side, arm in zip(SIDES, arms, strict=True):
         rest, fist = _muscles(arm, session)
         signal = np.resize(np.vstack([rest, rest[::-1]]), (SPEC.samples(seconds), rest.shape[1]))
+        signal *= random.normal(1.0, _DITHER, signal.shape)
         for event, weakening in ((event, share) for events, share in parts for event in events if event.label == side):
             time = event.onset + REACTION
             while time + (length := random.uniform(*CLUTCH)) < min(event.onset + event.duration + REACTION, seconds):
