@@ -130,7 +130,7 @@ def read_versioned_yaml(path: Path, version: int) -> dict[str, Any]:
     return content
 
 
-def _read_versioned_json(path: Path, version: int, max_bytes: int = MAX_YAML_BYTES) -> dict[str, Any]:
+def _read_versioned_json(path: Path, version: int, max_bytes: int) -> dict[str, Any]:
     try:
         content = dict(json.loads(read_text(path, max_bytes)))
     except (ValueError, TypeError, RecursionError) as error:

@@ -60,8 +60,7 @@ class Surroundings:
         self._odometry = OdometryTrack()
         self._odometry_at = self._odometry_stamp = -math.inf
         self._lasers = {name: LaserState() for name in chair.lasers}
-        self._layers: list[Layer] = []
-        self._placers: dict[Layer, Placer] = {}
+        self._layers: dict[Layer, Placer] = {}
         self._waiting: dict[str, tuple[float, float, Laser, Scan]] = {}  # scans that came before any odometry
         self._frame: Pose | None = None  # the odom frame, seen from the memory's
         self._unverified: set[str] = set()  # lasers that have not scanned since the odometry restarted
@@ -70,8 +69,7 @@ class Surroundings:
         self._forget()
 
     def add_layer(self, layer: Layer) -> None:
-        self._layers.append(layer)
-        self._placers[layer] = Placer(self._chair)
+        self._layers[layer] = Placer(self._chair)
 
     def pose_at(self, time: float) -> Pose:
         """Where the chair was in the odom frame, at a recent time on the steady clock."""
@@ -256,13 +254,13 @@ class Surroundings:
         ]
         points = np.concatenate([remembered, *fresh])
         hazards: dict[Rule, np.ndarray] = {}
-        for layer in self._layers:
+        for layer, placer in self._layers.items():
             findings = layer.findings(now, odometry)
             slow = np.concatenate([slow, odometry.to_local(findings.slow)])
             if len(slope := odometry.to_local(findings.slope)):  # or the chair would steer round a ramp
                 points, earlier = (some[~on_slope(some, slope, self._horizon)] for some in (points, earlier))
                 movers = [one for one in movers if not on_slope(np.array([one.position]), slope, self._horizon)[0]]
-            placed = self._placers[layer].obstacles(findings, odometry, points, self._odometry.velocity.angular)
+            placed = placer.obstacles(findings, odometry, points, self._odometry.velocity.angular)
             for rule, found in placed.items():
                 hazards[rule] = np.concatenate([hazards.get(rule, NO_POINTS), found])
         return View(
