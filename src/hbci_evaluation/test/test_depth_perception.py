@@ -222,6 +222,45 @@ def test_a_ramps_side_that_runs_straight_away_from_the_camera_is_marked(seed):
     assert found.real[np.abs(found.imag - 0.55) < 0.12].min(initial=9) < 1.9  # where it is 7.5 cm high
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("x", [0.0, 0.7], ids=["in view", "under the view"])
+def test_a_ramps_side_is_marked_down_to_a_sills_height_and_its_mouth_is_not(x, seed):
+    rig = Rig([floor(), ramp(1.0, 6, 1 / 12, half_width=0.6)], seed=seed)
+    rig.pose = Pose(x, 1.05, 0)
+    found = rig.drive(steps=10).found()
+    assert found.real[np.abs(found.imag - 0.6) < 0.1].min(initial=9) < 1.5  # where it is 4 cm high
+    assert not ((np.abs(found.imag) < 0.4) & (found.real < 1.6)).any()
+
+
+def test_the_edge_of_a_drop_goes_on_out_of_view_until_that_floor_is_looked_at():
+    rig = Rig([floor(y=(-0.6, 9)), floor((-9, 0.7)), floor(z=-0.2)]).drive(steps=10)
+    assert np.abs(rig.found(Hazard.DROP) - (0.3 - 0.6j)).min() < 0.12
+    rig.drive(-1.4)
+    assert np.abs(rig.found(Hazard.DROP) - (0.3 - 0.6j)).min() > 0.2
+
+
+def test_a_reading_halfway_between_a_door_frame_and_the_room_beyond_is_no_mark():
+    def flying(depths):
+        depths = rig.camera.render(rig.scene, np.zeros(3), np.eye(3))
+        for row in range(5, 35, 2):
+            edge = np.diff(depths[row]).argmax() + 1
+            depths[row, edge] = depths[row, [edge - 2, edge + 2]].mean()
+            depths[row, edge + 1] = depths[row + 1, edge] = 0
+        return depths
+
+    rig = Rig([floor(), box((1.3, 1.4), (0.3, 2), (0, 2.4)), box((2.6, 2.7), WIDE, (0, 2.4))], rows=48, rocking=0)
+    rig.edit = flying
+    found = rig.drive().found()
+    assert not ((found.real > 1.55) & (found.real < 2.45)).any()
+
+
+def test_a_nearer_look_replaces_what_was_misplaced_from_afar():
+    rig = Rig([floor(), box((2.72, 2.9), (0.5, 1.5), (0, 2.4))]).drive()
+    rig.scene = Scene([floor(), box((2.8, 2.9), (0.5, 1.5), (0, 2.4))])
+    found = rig.drive(1.6).found()
+    assert found.real[found.imag < 0.8].min() > 2.74
+
+
 @pytest.mark.parametrize("yaw", [0.5, 0.9])
 def test_a_ramp_whose_foot_lies_under_the_view_is_floor(yaw):
     rig = Rig([floor(), ramp(1.5, 6, 1 / 12, half_width=0.7)])

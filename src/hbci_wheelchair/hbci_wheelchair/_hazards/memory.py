@@ -18,6 +18,8 @@ _MISSES = 3  # sightings that must pass through a mark, since a thin rod can sli
 _CONFIRM, _CONFIRM_HOLE, _UNCONFIRMED_LIFE = 0.03, 0.25, 0.45  # seconds
 _SHOE, _LOW, _SEAT = 0.15, 0.2, 0.5  # heights, in metres
 _WALL, _WALL_REACH = 1.0, 2.5  # metres: higher than a counter, whose plinth a laser would see; and from the axle
+_NEARER = 1.35  # times
+_BOXES_AROUND = np.array([(x << 24) + (y << 8) for x in range(-2, 3) for y in range(-2, 3) if x * x + y * y <= 5])
 _STANDING = 0.25  # metres of height over which a thing must vanish to have stood there
 
 
@@ -31,6 +33,7 @@ class _Marks:
     seen: np.ndarray
     travel: np.ndarray  # the chair's, when it was seen
     misses: np.ndarray
+    away: np.ndarray  # metres from the axle, when it was seen
 
     def __getitem__(self, which: np.ndarray) -> "_Marks":
         return _Marks(*(getattr(self, field.name)[which] for field in fields(self)))
@@ -72,8 +75,10 @@ class HazardMemory:
     def __init__(self) -> None:
         self._marks = _averaged(Pose(), {}, 0.0, 0.0)
 
-    def update(self, time: float, pose: Pose, travel: float, sighting: Sighting, holes: np.ndarray) -> None:
-        found = {Hazard.OBSTACLE: sighting.obstacles(), Hazard.DROP: sighting.drops(), Hazard.UNSEEN_FLOOR: holes}
+    def update(
+        self, time: float, pose: Pose, travel: float, sighting: Sighting, drops: np.ndarray, holes: np.ndarray
+    ) -> None:
+        found = {Hazard.OBSTACLE: sighting.obstacles(), Hazard.DROP: drops, Hazard.UNSEEN_FLOOR: holes}
         fresh, old, cells = _averaged(pose, found, time, travel), self._marks, _Cells(pose.position, _NEAR_CELL)
         local, where = pose.to_local(old.position), cells.index(old.position)
         passed, again = sighting.judge(
@@ -90,7 +95,11 @@ class HazardMemory:
         keep = ~gone & ~again & (np.abs(local) < RADIUS) & (travel - old.travel < _TRAVEL)
         keep &= confirmed | (np.abs(time - old.seen) < _UNCONFIRMED_LIFE)
         if len(fresh.key):
-            keep &= fresh.key[np.minimum(np.searchsorted(fresh.key, old.key), len(fresh.key) - 1)] != old.key
+            keep &= ~_is_among(old.key, fresh.key)
+            # From afar a mark may be 8 cm off, and close a doorway. A nearer look at the same thing replaces it.
+            coarse = keep & (old.kind == Hazard.OBSTACLE) & (old.away > _NEARER * np.abs(local))
+            coarse &= dilated(cells.mask(cells.index(fresh.position))).ravel()[where]
+            keep[coarse] = ~_is_among(old.key[coarse, None] + _BOXES_AROUND, fresh.key).any(axis=1)
         keep &= ~_left_with(old, gone & confirmed, cells, where)
         self._marks = old[np.flatnonzero(keep)] + fresh
 
@@ -150,12 +159,17 @@ def _averaged(pose: Pose, found: dict[Hazard, np.ndarray], time: float, travel: 
     position = pose.to_parent(x + 1j * y)
     layer = np.where(kind == Hazard.OBSTACLE, np.floor(z / _LAYER), 0)
     keys = kind
-    for part, bits in ((position.real / _CELL, 16), (position.imag / _CELL, 16), (layer, 8)):
+    for part, bits in ((position.real / _CELL + 2**15, 16), (position.imag / _CELL + 2**15, 16), (layer, 8)):
         keys = keys << bits | np.floor(part).astype(np.int64) & (1 << bits) - 1
     key, group, counts = np.unique(keys, return_inverse=True, return_counts=True)
     x, y, z = (np.bincount(group, part) / counts for part in (position.real, position.imag, z))
     now = np.full(len(key), time)
-    return _Marks(x + 1j * y, z, key >> 40, key, now, now, np.full(len(key), travel), np.zeros(len(key), np.int8))
+    misses, away = np.zeros(len(key), np.int8), np.abs(x + 1j * y - pose.position)
+    return _Marks(x + 1j * y, z, key >> 40, key, now, now, np.full(len(key), travel), misses, away)
+
+
+def _is_among(keys: np.ndarray, ordered: np.ndarray) -> np.ndarray:
+    return np.asarray(ordered[np.minimum(np.searchsorted(ordered, keys), len(ordered) - 1)] == keys)
 
 
 def _sort_of(marks: _Marks) -> np.ndarray:

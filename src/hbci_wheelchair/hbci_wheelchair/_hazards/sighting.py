@@ -10,6 +10,7 @@ from hbci_wheelchair._hazards.floor import STEP, fit_tilt, height_noise, step_th
 from hbci_wheelchair._hazards.masks import dilated, minimum_3x3, neighbours, opened
 from hbci_wheelchair._hazards.panorama import Panorama
 from hbci_wheelchair._hazards.ramps import find_ramp, find_sides
+from hbci_wheelchair._hazards.steps import continue_steps
 
 REACH = 3.0  # metres from the sensor, over the floor; farther readings are too coarse to mark
 _TRACED_REACH = 3.8  # a ramp is followed farther, to where a laser meets it
@@ -27,6 +28,8 @@ _SAME_SURFACE = 0.08  # metres along a ray
 _SMOOTH = 0.02  # metres by which a surface may depart from its neighbouring rays
 _NOISE_JUMP = 1.5  # beyond this times the usual, an estimate of noise has been misled by clutter
 _OVER_DOUBTFUL = 0.3  # metres of a ray, before its end on doubtful floor, that prove nothing
+_KERB = 0.22  # metres of height, up to which something may be a step
+_AROUND = np.add.outer([-1024, 0, 1024], [-1, 0, 1]).ravel()
 _VEIL = 6.0  # bin widths of depth between neighbours, beyond which no real surface is so near edge-on
 # The least height and width of a hole that counts: about 20 cm each way ahead of the footrest, and 30 by 45 cm.
 _HOLE, _LARGE_HOLE = np.radians([4, 8]), np.radians([6, 18])
@@ -38,6 +41,14 @@ def levelling(tilt: np.ndarray) -> np.ndarray:
     forward = np.array([1.0, 0.0, tilt[0]]) / math.hypot(tilt[0], 1.0)
     left = [up[1] * forward[2], up[2] * forward[0] - up[0] * forward[2], -up[1] * forward[0]]
     return np.array([forward, left, up], np.float32)
+
+
+def on_ground(spots: np.ndarray) -> np.ndarray:
+    return np.array([spots.real, spots.imag, np.zeros(len(spots))], np.float32)
+
+
+def _cells(spots: np.ndarray) -> np.ndarray:
+    return np.asarray(np.floor(spots.real / _SAME_SURFACE) * 1024 + np.floor(spots.imag / _SAME_SURFACE), np.intp)
 
 
 class Sighting:
@@ -97,6 +108,7 @@ class Sighting:
         lifted = self._ground + self.tilt[0] * x + self.tilt[1] * y - _TILT_DOUBT * distance
         self._slope = self._floor & ~by_wall & (lifted > _LASER_HEIGHT)
         self._floor &= distance < REACH
+        self._low_steps, self.unseen_steps = self._continued_steps(distance)
 
     @cached_property
     def answered(self) -> float:
@@ -116,7 +128,7 @@ class Sighting:
 
     def drops(self) -> np.ndarray:
         """Where rays pass through the floor's level."""
-        return self._crossings(self._drops)
+        return np.concatenate([self._crossings(self._drops), on_ground(self._low_steps)], axis=1)
 
     def holes(self, large: bool) -> np.ndarray:
         """Where the floor gave no answer over a stretch that a wheel could drop into."""
@@ -141,9 +153,27 @@ class Sighting:
         again |= np.abs(minimum_3x3(surface).ravel()[index] - distance) < margin
         if on_floor.any():
             passed = np.where(on_floor, (minimum_3x3(self._floor | ~valid) & valid).ravel()[index], passed)
+            if len(self._low_steps):
+                passed &= np.abs(points[0] + 1j * points[1] - self._low_steps[:, None]).min(axis=0) > _SAME_SURFACE
             shown = self._drops | minimum_3x3(self._holes[True])
             again = np.where(on_floor, shown.ravel()[index], again)
         return passed & usable, again & usable
+
+    def _continued_steps(self, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x, y, z = self._points
+        low = z - self._ground < _KERB
+        brinks = (self._raised & low) | (self._drops & ~self._sunken)
+        brinks &= dilated(self._floor) & (distance < _EXPECTED_REACH)
+        plan = x + 1j * y
+        found = plan[brinks]
+        if len(found):  # the foot of a wall is no step
+            found = found[~np.isin(_cells(found), _cells(plan[self._raised & ~low])[:, None] + _AROUND)]
+        ground = low & (distance < REACH)
+        return continue_steps(found, plan[ground], z[ground], self._has_in_view)
+
+    def _has_in_view(self, spots: np.ndarray) -> np.ndarray:
+        index, _ = self._panorama.bins.locate(self._rotation.T @ (on_ground(spots) - self._origin[:, None]))
+        return np.asarray((self._panorama.expected & ~self._own).ravel()[index] & (index >= 0))
 
     def _turned(self, rotation: np.ndarray) -> np.ndarray:
         rays = self._panorama.rays
@@ -155,7 +185,9 @@ class Sighting:
         limit = _SMOOTH + 2 * self.noise * ranges**2
         supported = np.zeros(mask.shape, bool)
         for before, after in (neighbours(ranges, 0), neighbours(ranges, 1, 2)):
-            for other in (before, after, (before + after) / 2):
+            # Halfway between two sides of an edge is a flying pixel, not a slanting surface.
+            between = np.where(np.abs(before - after) < 2 * self._jump, (before + after) / 2, np.nan)
+            for other in (before, after, between):
                 supported |= np.abs(other - ranges) < limit
         return supported
 
@@ -167,10 +199,13 @@ class Sighting:
         seed[:-1, 1:-1] = sunken[:-1, :-2] & sunken[1:, :-2] & sunken[:-1, 2:] & sunken[1:, 2:]
         return self._sides | (dilated(dilated(seed) & sunken) & (sunken | self._floor) if seed.any() else seed)
 
+    @cached_property
+    def _jump(self) -> np.ndarray:
+        return np.asarray(np.maximum(_SAME_SURFACE, _VEIL * self._panorama.bins.step * self._ranges))
+
     def _veil(self) -> np.ndarray:
         """Flying pixels: readings that hang between an edge and what lies behind it."""
-        ranges = self._ranges
-        jump, veil = np.maximum(_SAME_SURFACE, _VEIL * self._panorama.bins.step * ranges), np.zeros(ranges.shape, bool)
+        ranges, jump, veil = self._ranges, self._jump, np.zeros(self._ranges.shape, bool)
         for axis in (0, 1):
             before, after = neighbours(ranges, axis)
             veil |= (np.minimum(before, after) < ranges - jump) & (np.maximum(before, after) > ranges + jump)

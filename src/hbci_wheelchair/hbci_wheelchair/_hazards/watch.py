@@ -13,7 +13,7 @@ from hbci_wheelchair._hazards.keep_out import KeepOut
 from hbci_wheelchair._hazards.memory import RADIUS, HazardMemory
 from hbci_wheelchair._hazards.panorama import Panorama
 from hbci_wheelchair._hazards.report import Report
-from hbci_wheelchair._hazards.sighting import Sighting
+from hbci_wheelchair._hazards.sighting import Sighting, on_ground
 from hbci_wheelchair._hazards.track import Track, compose, inverse
 from hbci_wheelchair.geometry import NO_POINTS
 from hbci_wheelchair.rules import Rule
@@ -96,7 +96,10 @@ class HazardWatch:
         if holes.size:  # floor that was seen before is only doubted over a large stretch
             new = ~self._coverage.covers(travel, pose.to_parent(holes[0] + 1j * holes[1]))
             holes = np.concatenate([holes[:, new], sighting.holes(large=True)], axis=1)
-        self._memory.update(stamp, pose, travel, sighting, holes)
+        steps = sighting.unseen_steps
+        steps = steps[~self._coverage.covers(travel, pose.to_parent(steps))]
+        drops = np.concatenate([sighting.drops(), on_ground(steps)], axis=1)
+        self._memory.update(stamp, pose, travel, sighting, drops, holes)
         if state.looks == _LOOKED_BESIDE and not travel:
             self._memory.assume_beside(self._chair, pose, sighting)
         x, y, _ = sighting.slope()
