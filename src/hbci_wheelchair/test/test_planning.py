@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hbci_core._maps import OCCUPIED, UNKNOWN, GridMap
-from hbci_core.chair import STILL, Chair, Pose
+from hbci_core.chair import STILL, Chair, Pose, Velocity
 from hbci_core.errors import HbciError
 from hbci_wheelchair._trips.map_pose import MapPose
 from hbci_wheelchair._trips.places import Place, PlaceBook
@@ -20,6 +20,7 @@ from hbci_wheelchair.planning._footprint import MOVES
 from hbci_wheelchair.planning._grids import Job, distance_field
 from hbci_wheelchair.planning._hybrid_astar import Bounds, Goal, search
 from hbci_wheelchair.planning.shared_control import Assistance, SharedControl
+from hbci_wheelchair.safety.braking import Braking
 
 CHAIR = Chair()
 
@@ -183,3 +184,15 @@ def test_a_damaged_file_of_places_is_reported_and_kept(tmp_path, content):
     with pytest.raises(HbciError, match="cannot be read"):
         book.save("bed", Place(0.0, 0.0, 0.0))
     assert file.read_text() == content
+
+
+def test_a_short_edge_is_squared_to_the_walls():
+    side, room = walls((1.3 + 0.55j, 2 + 0.65j)), walls((2 - 2j, 2 + 1.6j), (2 + 1.6j, -1 + 1.6j))
+    assert find_edge(CHAIR, np.concatenate([side, room]), 1).frame.yaw == pytest.approx(math.pi / 2, abs=0.03)
+    assert find_edge(CHAIR, side, 1).frame.yaw == pytest.approx(math.pi / 2 + 0.14, abs=0.04)
+
+
+def test_something_near_on_one_side_leaves_the_gap_on_the_other():
+    stray, jamb = 0.2 + 0.335j, 0.9 - 0.35j
+    view = View(Pose(), STILL, np.array([stray, jamb]), NO_POINTS, NO_POINTS, [])
+    assert Braking(CHAIR, view).room(Velocity(0.1, 0.0), 0.5)[0] < 0.05

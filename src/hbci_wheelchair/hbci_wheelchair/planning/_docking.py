@@ -106,7 +106,8 @@ class Dock:
             )
             gap = min(_SIDE_GAP - self._side * off.y, distances(chair, view.points[beside]).min(initial=math.inf))
             close = abs(off.yaw) < _PARALLEL and gap < _CLOSE_ENOUGH
-            if spent or (close and abs(off.x) < _ABREAST):
+            # The last attempt is not spent on backing off.
+            if spent or ((close or self._attempts == _ATTEMPTS - 1) and abs(off.x) < _ABREAST):
                 self._judge(gap)
                 return None
             if abs(off.y) < _NEARLY[0] and abs(off.yaw) < _NEARLY[1] and not self._was_held:

@@ -19,6 +19,8 @@ _ON_EDGE = 0.03  # metres from an edge within which a point belongs to it
 _EDGE_BIN = 0.08  # metres of edge that count once, however many points they hold
 _SHORTEST_EDGE = 0.25  # metres; anything less, such as a post, has no direction
 _EDGE_BREAK = 0.5  # metres without a point at which an edge ends
+_SHORT_EDGE, _WALLS_WITHIN = 1.0, 1.5  # metres
+_CORRECTIONS = np.radians(np.arange(-14, 15))
 _LEG_SIZE, _LEG_SPACING = 0.15, 2.0  # metres: the thickest table leg, and the widest table
 LEG_INSET = 0.1  # metres by which a table top that no sensor sees is taken to overhang its legs
 
@@ -77,16 +79,33 @@ def _fit(points: np.ndarray, nearest: complex, facing: float) -> Edge:
     local = frame.to_local(points)
     along = np.sort(np.append(local.imag[np.abs(local.real) < 2 * _ON_EDGE], 0.0))
     run = next(run for run in np.split(along, np.flatnonzero(np.diff(along) > _EDGE_BREAK) + 1) if run[-1] >= 0)
-    return Edge(frame, (float(run[0]), float(run[-1])))
+    edge = Edge(frame, (float(run[0]), float(run[-1])))
+    return _squared(edge, points) if run[-1] - run[0] < _SHORT_EDGE else edge
 
 
-def _foremost(points: np.ndarray, facing: float) -> np.ndarray:
+def _squared(edge: Edge, points: np.ndarray) -> Edge:
+    """A short edge, such as a toilet's side, gives its direction poorly. Nearly square to the walls, it is square."""
+    local = edge.frame.to_local(points)
+    turned = local[np.abs(local) < _WALLS_WITHIN] * np.exp(-1j * _CORRECTIONS)[:, None]
+    # Walls make sharp peaks among the points' offsets, along one axis or the other.
+    bins = ((np.concatenate([turned.real, turned.imag + 2 * _WALLS_WITHIN], 1) + _WALLS_WITHIN) / _ON_EDGE).astype(int)
+    turn = float(_CORRECTIONS[np.argmax([(np.bincount(row) ** 2).sum() for row in bins])])
+    first, last = edge.ends
+    frame = pose_in_parent(edge.frame, Pose(0.0, (first + last) / 2, turn))
+    on = _foremost(frame.to_local(points[np.abs(frame.to_local(points)) < (last - first) / 2]), 0.0, _ON_EDGE)
+    if abs(turn) == _CORRECTIONS[-1] or not len(on):
+        return edge
+    offset = float(np.clip(np.median(on.real), -_EDGE_BIN, _EDGE_BIN))
+    return Edge(frame.moved(offset, 0.0), ((first - last) / 2, (last - first) / 2))
+
+
+def _foremost(points: np.ndarray, facing: float, depth: float = _EDGE_BIN) -> np.ndarray:
     """Those that nothing stands before, looking that way. A camera marks the whole top of a bed, not just its edge."""
     local = points * cmath.rect(1, -facing)
     strip = ((local.imag + _EDGE_SPAN) / _EDGE_BIN).astype(int)
     first = np.full(strip.max(initial=0) + 1, np.inf)
     np.minimum.at(first, strip, local.real)
-    return np.asarray(points[local.real < first[strip] + _EDGE_BIN])
+    return np.asarray(points[local.real < first[strip] + depth])
 
 
 def _between_legs(chair: Chair, points: np.ndarray, before: float) -> Edge | None:

@@ -41,6 +41,8 @@ class Braking:
         away = distances(chair, points)
         self._points = points[away < reach + _DRIVE_RESERVE + SIDE_GAP]
         self.clearance = float(away.min(initial=math.inf))
+        left = points.imag > 0
+        self._left, self._right = (float(away[side].min(initial=math.inf)) for side in (left, ~left))
 
     def gentle(self, velocity: Velocity) -> tuple[Velocity, Rule | None]:
         """The same arc, slow enough for an ordinary stop, and for how little can be seen that way."""
@@ -59,28 +61,30 @@ class Braking:
         if speed < 0.05:
             return False
         needed = speed * chair.delay + speed**2 / (2 * chair.braking)
-        return (
-            free_travel(chair, self._points, self._view.velocity, self._gap(self._view.velocity), min(needed, 5.0))
-            < needed
-        )
+        return self._free_travel(self._points, self._view.velocity, min(needed, 5.0)) < needed
 
     def room(self, velocity: Velocity, horizon: float) -> tuple[float, Rule]:
         """The travel that may be used along the arc, and what ends it."""
         chair, view = self._chair, self._view
-        reserve, gap = self._reserve(velocity), self._gap(velocity)
-        free = free_travel(chair, self._points, velocity, gap, horizon + reserve)
+        reserve = self._reserve(velocity)
+        free = self._free_travel(self._points, velocity, horizon + reserve)
         # The unseen floor behind an obstacle is that obstacle's doing, so it only counts if it comes first.
         seen = free_travel(chair, view.unseen, velocity, _UNSEEN_GAP, min(horizon + _UNSEEN_RESERVE, free))
         if seen < free:
             return min(seen - _UNSEEN_RESERVE, free - reserve), Rule.UNSEEN
         for rule, points in view.hazards.items() if free < math.inf else ():
-            if free_travel(chair, points, velocity, gap, horizon + reserve) <= free:
+            if self._free_travel(points, velocity, horizon + reserve) <= free:
                 return free - reserve, rule
         return free - reserve, Rule.OBSTACLE
 
-    def _gap(self, velocity: Velocity) -> float:
-        straight = abs(velocity.angular) < _CREEP_CURVATURE * abs(velocity.linear)
-        return min(max(self.clearance - _GIVE, _SLIDING_GAP if straight else _LEAST_GAP), SIDE_GAP)
+    def _free_travel(self, points: np.ndarray, velocity: Velocity, horizon: float) -> float:
+        """Each side has its own gap, or something near on one, true or not, would let the chair graze the other."""
+        least = _SLIDING_GAP if abs(velocity.angular) < _CREEP_CURVATURE * abs(velocity.linear) else _LEAST_GAP
+        left, right = (min(max(clearance - _GIVE, least), SIDE_GAP) for clearance in (self._left, self._right))
+        if left == right:
+            return free_travel(self._chair, points, velocity, left, horizon)
+        sides = (points[points.imag > 0], left), (points[points.imag <= 0], right)
+        return min(free_travel(self._chair, some, velocity, gap, horizon) for some, gap in sides)
 
     def _reserve(self, velocity: Velocity) -> float:
         speed = pace(self._chair, velocity)
