@@ -148,6 +148,51 @@ def test_the_side_of_the_door_that_it_came_out_of_turns_it_round():
     assert abs(give(ride, "left").yaw) > 2.5
 
 
+def crossing(width, opposite):
+    """A room below a hall, and one above it whose door is at x = `opposite`."""
+    above = [(opposite - 0.45, width, opposite + 0.45, width + 0.15), (-5, width + 0.15, 5, width + 4)]
+    return [(-3, -4, 3, -0.15), (-0.45, -0.15, 0.45, 0), (-8, 0, 8, width), *above]
+
+
+def drive_until(ride, command, arrived):
+    ride.step(command)
+    while not arrived(ride.body.pose):
+        assert ride._control.active
+        ride.step(None)
+
+
+@pytest.mark.parametrize("y", [-0.6, 0.0, 0.35], ids=["before the door", "in it", "just through"])
+@pytest.mark.parametrize(("width", "opposite"), [(1.2, 0.0), (1.8, 2.2), (2.3, 1.6)])
+def test_right_at_a_door_into_a_hall_takes_the_hall_and_no_door_across_it(width, opposite, y):
+    ride = ride_in(crossing(width, opposite), (0, -1.6, math.pi / 2))
+    drive_until(ride, "forward", lambda pose: pose.y > y)
+    pose = give(ride, "right", 14)
+    assert pose.x > 1.5
+    assert 0 < pose.y < width
+    assert abs(pose.yaw) < 0.3
+
+
+def test_the_other_side_just_after_a_door_takes_the_other_way_along_the_hall():
+    ride = ride_in(crossing(1.2, 0.0), (0, -1.6, math.pi / 2))
+    drive_until(ride, "forward", lambda pose: pose.y > -0.2)
+    drive_until(ride, "left", lambda pose: pose.yaw > 1.8)
+    assert give(ride, "right", 16).x > 1
+
+
+def test_the_same_side_again_still_means_the_door_when_another_lies_behind():
+    ride = ride_in(crossing(1.2, 0.0), (-2.0, 0.6, 0))
+    drive_until(ride, "left", lambda pose: pose.yaw > 1.35)
+    assert give(ride, "left").y > 1.7
+
+
+def test_right_no_longer_confirms_a_door_once_that_is_on_the_left():
+    ride = ride_in([(-2, -5, 2.4, 5), (2.4, -2.9, 2.55, -2.0), (2.55, -6, 8, 0)])
+    drive_until(ride, "right", lambda pose: pose.y < -1.0)
+    assert ride.body.pose.yaw < -0.6
+    give(ride, "right", 0.5)
+    assert give(ride, "right").x < 2.2
+
+
 def test_it_enters_a_lift_and_leaves_it_again():
     ride = ride_in([(-4, -2, 0, 2), (0, -0.45, 0.1, 0.45), (0.1, -0.55, 1.5, 0.55)], (-1.8, 0.2, 0.1))
     assert give(ride, "forward").x > 0.1 + 0.35

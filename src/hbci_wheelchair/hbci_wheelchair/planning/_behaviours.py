@@ -192,6 +192,7 @@ class TakeOpening:
         self._looked_from = 0j
         self.reached = False
         self.ends_in_hall = False  # so the chair waits to be told which way, and does not cross to a door opposite
+        self.from_room = False
         self.beyond_door = False  # it is a way along a hall, and a door into that hall comes first
 
     @property

@@ -34,7 +34,8 @@ _ABREAST, _SIDE_BEARING = 1.75, 2.4  # radians: a doorway beyond the first takes
 _FORWARD_BEARING = 1.15, 0.85  # radians to a doorway that `forward` makes for: for each unit of help, and at most
 _FORWARD_SLANT = 1.25  # radians between the chair and the way through a doorway that `forward` takes
 _DOORWAY_COST = 0.3  # radians of bearing that count as much as a metre of distance, between two doorways
-_RAMP_GAIN = 1.0  # radians by which a ramp is likelier meant than the floor beside it
+_REAL_GAIN = 1.0  # radians by which a ramp or a framed door is likelier meant than a gap
+_BEHIND = 2.8  # radians up to which two commands take a framed door
 _NOSE_IN, _APPROACHING = 1.1, 2.2  # metres to a doorway that the chair is about to pass: at rest, and on its way
 
 
@@ -78,7 +79,7 @@ class Situation:
         chosen = self._amend(side) or self._beyond_door(side, step)
         if not chosen and self._in_hall:
             chosen = self._along_hall(side)
-        chosen = chosen or self._across_room(side, step, only_near=bool(len(free)) and not again)
+        chosen = chosen or self._across_room(side, step, again, only_near=bool(len(free)) and not again)
         if chosen or again:
             return chosen or self._turn_round(side, step)
         if len(free):
@@ -99,6 +100,10 @@ class Situation:
         dead_end = Braking(self._chair, self._view).room(Velocity(1.0, 0.0), _DEAD_END)[0] < _DEAD_END
         return Turn(self._chair, self._view, step, dead_end, self._track)
 
+    @property
+    def is_entering_hall(self) -> bool:
+        return bool(self._door_ahead and self._door_ahead.leads_into_hall)
+
     def follows_on(self, meant: Behaviour) -> bool:
         """Whether `meant` is what comes after the present manoeuvre, and no objection to it."""
         present, next_opening = self._present, meant if isinstance(meant, TakeOpening) else None
@@ -117,7 +122,7 @@ class Situation:
             return present
         if self._is_nearly_through(present) and (door := self._door_ahead) and door.leads_into_hall:
             return None
-        if present.side == side:
+        if present.side == side and not self._lies_to(-side, present):
             return present
         if present.side == -side and not present.beyond_door and self._has_begun(present) and self._way_on(present):
             return Cruise(self._chair, self._help, present.cruise.direction)
@@ -155,7 +160,7 @@ class Situation:
         cruise = Cruise(self._chair, self._help, wrap(pose.yaw + self._way_course))
         return TakeOpening(self._chair, cruise, side, inside, opening.ahead)
 
-    def _across_room(self, side: int, step: float, only_near: bool) -> TakeOpening | None:
+    def _across_room(self, side: int, step: float, again: bool, only_near: bool) -> TakeOpening | None:
         """With open floor at the step's angle, a doorway must be `only_near` that angle, or the chair."""
 
         def is_meant(door: Doorway) -> bool:
@@ -164,10 +169,11 @@ class Situation:
             near = abs(door.bearing - step) < _MARKED or (door.distance < _APPROACHING and bearing < _ABREAST)
             near |= door.is_ramp
             within = self._chair.rear < door.distance < self._help * (_REACH if self._in_hall else _ROOM_REACH)
-            return aside and bearing < _SIDE_BEARING and within and (near or not only_near)
+            furthest = _BEHIND if again and door.is_framed else _SIDE_BEARING
+            return aside and bearing < furthest and within and not door.is_passed and (near or not only_near)
 
         def cost(door: Doorway) -> float:
-            return abs(door.bearing) + _DOORWAY_COST * door.distance - _RAMP_GAIN * door.is_ramp
+            return abs(door.bearing) + _DOORWAY_COST * door.distance - _REAL_GAIN * (door.is_ramp or door.is_framed)
 
         doors = sorted(filter(is_meant, self._doorways), key=cost)
         return self._through(doors[0], side) if doors else None
@@ -182,14 +188,20 @@ class Situation:
         return float(ways[0]) if len(ways) else step
 
     def _is_askew(self, side: int) -> bool:
-        """Whether the hall itself runs off to that side."""
-        return side * self._way_course > _SLIGHT
+        """Whether the hall itself runs off to that side: here already, and not just at its far end."""
+        near = self._way.line[np.abs(self._way.line) < _OPEN_DEPTH]
+        return side * self._way_course > _SLIGHT and (len(near) < 2 or side * cmath.phase(near[-1]) > _SLIGHT / 2)
 
     def _relative(self, yaw: float) -> float:
         return wrap(yaw - self._view.pose.yaw)
 
     def _has_begun(self, taking: TakeOpening) -> bool:
         return taking.committed and -taking.side * self._relative(taking.cruise.direction) > _SLIGHT
+
+    def _lies_to(self, side: int, taking: TakeOpening) -> bool:
+        """A door that was ahead and to the right is on the left, once the chair has turned to get there."""
+        inside = pose_in_frame(self._view.pose, taking.inside)
+        return side * inside.yaw > _MARKED and side * cmath.phase(inside.position) > -_SLIGHT
 
     def _is_nearly_through(self, taking: TakeOpening) -> bool:
         inside = pose_in_frame(self._view.pose, taking.inside)
@@ -205,7 +217,7 @@ class Situation:
     def _through(self, door: Doorway, side: int) -> TakeOpening:
         guess = door.approach(self._chair).to_parent(self._view.pose)
         taking = TakeOpening(self._chair, self._cruise(), side, guess.pose(-1), guess=guess)
-        taking.ends_in_hall = door.leads_into_hall
+        taking.ends_in_hall, taking.from_room = door.leads_into_hall, True
         return taking
 
     def _cruise(self) -> Cruise:
@@ -242,8 +254,12 @@ class Situation:
     @cached_property
     def _door_ahead(self) -> Doorway | None:
         """The doorway that the chair is in, or about to pass."""
-        for door in self._doorways:
-            heading_in = abs(door.bearing) < _LINED_UP or door.distance < self._chair.rear
+        for door in sorted(self._doorways, key=lambda door: door.distance):
+            # To turn into a door, the chair may back up to the one opposite.
+            if door.is_passed and not self._track.came_through(pose_in_parent(self._view.pose, door.middle)):
+                continue
+            is_in = door.leads_into_hall if door.is_passed else door.distance < self._chair.rear
+            heading_in = abs(door.bearing) < _LINED_UP or is_in
             near = door.distance < (_APPROACHING if self._on_its_way else _NOSE_IN)
             if heading_in and near and abs(door.middle.yaw) < _LINED_UP:
                 return door

@@ -28,6 +28,10 @@ _LEAST_BEYOND, _DEEP = 0.7, 1.05  # the second is a small lift's
 _SIDEWAYS = np.array([[1], [-1]]) * np.arange(0.2, 1.3, 0.2)  # metres along a hall that lies across a doorway
 # Two slanting lines beyond a doorway. A hall ends both, even where another door lies opposite.
 _FORKS = 0.5 + np.array([[1 + 1j], [1 - 1j]]) * np.arange(0.1, 0.85, 0.1)
+# A wider hall shows as a wall that faces the doorway: metres beyond it, and along it.
+_FACING = np.arange(1.4, 2.6, 0.05)[:, None] + 1j * np.arange(-1.2, 1.25, 0.1)
+_ON_FACING, _LEAST_FACING, _LEAST_SPAN = 0.07, 12, 15  # metres from it; spots on it, and from its first to its last
+_JUST_THROUGH = 0.7  # metres past a doorway's middle up to which the chair still counts as in it
 _BRUSHING = 0.15  # metres by which the straight line to a doorway may overlap things; the search goes round them
 _APART = 0.7  # metres between two doorways
 _RUN_IN = 0.3  # metres between the footrest and a doorway at which the chair squares up to it
@@ -40,6 +44,7 @@ class Doorway:
     depth: float  # metres that the chair's axle could go straight on from the middle, as far as that was sounded
     leads_into_hall: bool
     is_ramp: bool
+    is_framed: bool  # a wall goes on from both jambs, unlike a gap beside furniture
 
     @property
     def distance(self) -> float:
@@ -48,6 +53,11 @@ class Doorway:
     @property
     def bearing(self) -> float:
         return cmath.phase(self.middle.position)
+
+    @property
+    def is_passed(self) -> bool:
+        """The axle is just through it."""
+        return self.middle.to_local(0j).real > 0
 
     def approach(self, chair: Chair) -> Path:
         """The plain way there: turn on the spot, go to a point before the doorway, turn again and enter."""
@@ -73,11 +83,13 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
     sides = [field.at(spots[:, None] + way * _PROBE * _ACROSS) for way in (1, -1)]
     spot, angle = np.nonzero(np.maximum(*sides) < room[:, None] - _LEAST_FALL)
     spots, room, across = spots[spot], room[spot], _ACROSS[angle]
-    through = 1j * across * np.copysign(1, (spots / (1j * across)).real)
+    is_in = (np.abs(spots) < _JUST_THROUGH) & (np.abs(across.real) < 0.6) & (np.abs((spots / across).real) < half)
+    through = 1j * across * np.copysign(1, (np.where(is_in, 1, spots) / (1j * across)).real)
     walls = [field.at(spots[:, None] + way * (room[:, None] + _WALL) * across[:, None]) for way in (1, -1)]
     sounded = field.at(spots[:, None] + through[:, None] * _BEYOND) >= half
     depth = np.logical_and.accumulate(sounded, axis=1).sum(axis=1) * _BEYOND[0]
     good = np.minimum(*(wall.max(axis=1) for wall in walls)) < _ON_WALL
+    framed = np.maximum(*(wall[:, :2].max(axis=1) for wall in walls)) < _ON_WALL / 2
     for way in (1, -1):  # neither jamb is a stool that the chair could as well go round
         jambs = spots + way * room * across
         good &= field.at(jambs[:, None] + way * across[:, None] * _ROUND_JAMB).min(axis=1) < _ON_WALL / 2
@@ -100,9 +112,16 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
         middle = Pose(float(spots[index].real), float(spots[index].imag), cmath.phase(through[index]))
         if all(abs(middle.position - other.middle.position) > _APART for other in doorways):
             walled = (field.at(middle.to_parent(_FORKS)).min(axis=1) < half).all()
-            into_hall = (walled or depth[index] < _BEYOND[-2]) and not on_ramp[index]
-            doorways.append(Doorway(middle, float(depth[index]), bool(into_hall), bool(on_ramp[index])))
+            into_hall = (walled or depth[index] < _BEYOND[-2] or _faces_wall(field, middle)) and not on_ramp[index]
+            is_framed = bool(framed[index])
+            doorways.append(Doorway(middle, float(depth[index]), bool(into_hall), bool(on_ramp[index]), is_framed))
     return doorways
+
+
+def _faces_wall(field: Grid, middle: Pose) -> bool:
+    on_wall = field.at(middle.to_parent(_FACING)) < _ON_FACING
+    spans = on_wall.shape[1] - on_wall.argmax(axis=1) - on_wall[:, ::-1].argmax(axis=1)
+    return bool(((on_wall.sum(axis=1) >= _LEAST_FACING) & (spans >= _LEAST_SPAN)).any())
 
 
 def _is_in_reach(field: Grid, spots: np.ndarray, half: float) -> np.ndarray:

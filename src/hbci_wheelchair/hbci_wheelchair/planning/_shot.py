@@ -39,6 +39,7 @@ def shoot(
     facing = start.yaw + math.remainder(goal.yaw - start.yaw, math.tau)
     costs = np.abs(far) * np.where(far < 0, REVERSE_COST, 1.0) + np.abs(spots - goal.position)
     costs += lever(chair) * (np.abs(courses - start.yaw) + np.abs(facing - courses))
+    costs[(far < 0) & (np.abs(courses) > math.pi / 2)] = np.inf  # it would turn round to back through a door
 
     def squeeze(first: Path, last: Path, poses: int) -> np.ndarray:
         shares = np.linspace(0.0, 1.0, poses + 1)[1:]

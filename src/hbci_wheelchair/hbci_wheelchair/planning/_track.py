@@ -31,6 +31,10 @@ class Track:
         seen = (pose_in_frame(inside, pose) for pose in self._poses)
         return any(abs(one.position) < _THROUGH and abs(one.yaw) > _OPPOSITE for one in seen)
 
+    def came_through(self, doorway: Pose) -> bool:
+        seen = (doorway.to_local(pose.position) for pose in self._poses)
+        return any(abs(one) < _THROUGH and one.real < 0 for one in seen)
+
     def backwards(self, pose: Pose, distance: float) -> Path:
         poses = [pose, *self._poses[-2::-1][: round(2 * distance / STEP)]]
         return Path(np.array([one.position for one in poses]), np.unwrap([one.yaw for one in poses]))

@@ -100,7 +100,7 @@ class SharedControl:
         if behaviour and 0 <= now - self._began < behaviour.duration * self._seconds:
             velocity = behaviour.step(now, view)
             if velocity is None and isinstance(behaviour, _behaviours.TakeOpening) and behaviour.reached:
-                if behaviour.ends_in_hall:
+                if behaviour.ends_in_hall or (behaviour.from_room and self._situation(view).is_entering_hall):
                     self._behaviour = None
                     return STILL
                 self._behaviour = behaviour.onward()
@@ -109,7 +109,7 @@ class SharedControl:
                 return self.step(now, view)
             if velocity is None and isinstance(behaviour, _behaviours.TakeOpening):
                 # There is no way through after all, so the command means what it would have meant with no opening.
-                situation = _choosing.Situation(self._chair, view, self._level, None, self._track)
+                situation = self._situation(view)
                 step = behaviour.side * math.radians(self._assistance.turn_step)
                 self._behaviour = situation.turn(step) if behaviour.side else behaviour.cruise
                 if behaviour.side and not behaviour.committed and not self._looked_again:
@@ -121,6 +121,9 @@ class SharedControl:
         if now < self._wary_until and velocity.linear > _WARY_SPEED:
             return velocity.scaled(_WARY_SPEED / velocity.linear)
         return velocity
+
+    def _situation(self, view: View) -> _choosing.Situation:
+        return _choosing.Situation(self._chair, view, self._level, None, self._track)
 
     def _sideways(self, now: float, situation: _choosing.Situation, side: int) -> _behaviours.Behaviour:
         same = side == self._last_side
