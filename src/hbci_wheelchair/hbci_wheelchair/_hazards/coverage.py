@@ -22,7 +22,8 @@ class Coverage:
         self._travel, self._time = np.full((2, _SIDE * _SIDE), -np.inf)
         speed = chair.max_speed
         stopping = speed * (chair.delay + _EASING) + speed**2 / (2 * min(chair.acceleration, chair.braking))
-        steps = np.arange(-(half := math.ceil(min(chair.swing + stopping, REACH + 1) / FLOOR_CELL)), half + 1)
+        self.reach = chair.swing + stopping  # metres from the axle, within which the guard may need to know
+        steps = np.arange(-(half := math.ceil(min(self.reach, REACH + 1) / FLOOR_CELL)), half + 1)
         self._window = (steps[:, None] + 1j * steps) * FLOOR_CELL
         self._away = distances(chair, self._window)
 

@@ -18,6 +18,7 @@ _MISSES = 3  # sightings that must pass through a mark, since a thin rod can sli
 _CONFIRM, _CONFIRM_HOLE, _UNCONFIRMED_LIFE = 0.03, 0.25, 0.45  # seconds
 _SHOE, _LOW, _SEAT = 0.15, 0.2, 0.5  # heights, in metres
 _WALL, _WALL_REACH = 1.0, 2.5  # metres: higher than a counter, whose plinth a laser would see; and from the axle
+_BREAK = 3  # marks
 _NEARER = 1.35  # times
 _BOXES_AROUND = np.array([(x << 24) + (y << 8) for x in range(-2, 3) for y in range(-2, 3) if x * x + y * y <= 5])
 _STANDING = 0.25  # metres of height over which a thing must vanish to have stood there
@@ -100,6 +101,9 @@ class HazardMemory:
             coarse = keep & (old.kind == Hazard.OBSTACLE) & (old.away > _NEARER * np.abs(local))
             coarse &= dilated(cells.mask(cells.index(fresh.position))).ravel()[where]
             keep[coarse] = ~_is_among(old.key[coarse, None] + _BOXES_AROUND, fresh.key).any(axis=1)
+        for key in np.unique(old.key[old.key < 0]):  # an assumed edge ends where it is seen through
+            edge = np.flatnonzero(old.key == key)
+            keep[edge[np.cumsum(old.misses[edge] > 0) > _BREAK]] = False
         keep &= ~_left_with(old, gone & confirmed, cells, where)
         self._marks = old[np.flatnonzero(keep)] + fresh
 
@@ -129,10 +133,16 @@ class HazardMemory:
         level = marks.position[raised & (np.abs(marks.z - height) < _LAYER)]
         return np.asarray(level[tall[near.index(level)]])
 
-    def plan(self, centre: complex, thinned: bool = True) -> dict[Hazard, np.ndarray]:
-        """The confirmed marks from above, one to a cell. When `thinned`, an area keeps its outline and a lattice."""
+    def plan(self, centre: complex, walls_within: float, thinned: bool) -> dict[Hazard, np.ndarray]:
+        """The confirmed marks from above, one to a cell. When `thinned`, an area keeps its outline and a lattice.
+
+        Walls beyond `walls_within` are left to the lasers: at 3 m the camera's error would hide a door.
+        """
         marks, fine, near = self._marks, _Cells(centre, _CELL), _Cells(centre, _NEAR_CELL)
-        confirmed, plan = marks.confirmed, {}
+        raised, where, plan = marks.kind == Hazard.OBSTACLE, near.index(marks.position), {}
+        low, tall = (dilated(near.mask(where[raised & level])).ravel() for level in (marks.z < _LOW, marks.z > _WALL))
+        far_wall = raised & low[where] & tall[where] & (np.abs(marks.position - centre) > walls_within)
+        confirmed = marks.confirmed & ~far_wall
         for kind in (Hazard.OBSTACLE, Hazard.DROP, Hazard.UNSEEN_FLOOR):
             chosen = confirmed & (marks.kind == kind)
             points = marks.position[chosen]
@@ -146,7 +156,7 @@ class HazardMemory:
                 inner |= minimum_3x3(near.mask(near.index(means))).ravel()[near.index(means)]
                 means = means[~inner | ((cell % fine.side % 3 == 0) & (cell // fine.side % 3 == 0))]
             if kind is Hazard.OBSTACLE:
-                standing = dilated(near.mask(near.index(points[marks.z[chosen] < _LOW]))).ravel()[near.index(means)]
+                standing = low[near.index(means)]
                 plan[Hazard.OVERHANG], means = means[~standing], means[standing]
             plan[kind] = means
         return plan

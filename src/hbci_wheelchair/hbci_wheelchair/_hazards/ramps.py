@@ -40,6 +40,14 @@ def find_ramp(
     return np.asarray(raised & on_plane & past_side & entered)
 
 
+def find_incline(points: np.ndarray, floor: np.ndarray) -> np.ndarray:
+    """Which `floor` rays lie on one rising plane. Far off its gradient is plain, where its height is in doubt."""
+    rising = floor & (points[2] > _ON_PLANE)
+    if (plane := _fit_plane(points[:, rising])) is None:
+        return np.zeros_like(floor)
+    return np.asarray(rising & (np.abs(plane[0] * points[0] + plane[1] * points[1] + plane[2] - points[2]) < _ON_PLANE))
+
+
 def _fit_plane(points: np.ndarray) -> np.ndarray | None:
     """The (a, b, c) of z = a·x + b·y + c, by trimmed least squares, if that is a ramp's."""
     plan, z = np.array([points[0], points[1], np.ones(points.shape[1])]), points[2]

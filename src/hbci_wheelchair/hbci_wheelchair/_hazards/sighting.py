@@ -9,7 +9,7 @@ from hbci_core.chair import Chair
 from hbci_wheelchair._hazards.floor import STEP, fit_tilt, height_noise, step_threshold, trace_ground
 from hbci_wheelchair._hazards.masks import dilated, minimum_3x3, neighbours, opened
 from hbci_wheelchair._hazards.panorama import Panorama
-from hbci_wheelchair._hazards.ramps import find_ramp, find_sides
+from hbci_wheelchair._hazards.ramps import find_incline, find_ramp, find_sides
 from hbci_wheelchair._hazards.steps import continue_steps
 
 REACH = 3.0  # metres from the sensor, over the floor; farther readings are too coarse to mark
@@ -107,6 +107,7 @@ class Sighting:
         # A degree of wrong tilt lifts far floor, and the trace climbs at a wall's foot. Neither may hide a wall.
         lifted = self._ground + self.tilt[0] * x + self.tilt[1] * y - _TILT_DOUBT * distance
         self._slope = self._floor & ~by_wall & (lifted > _LASER_HEIGHT)
+        self._slope |= find_incline(np.array([x, y, self._ground]), self._floor & ~by_wall)
         self._floor &= distance < REACH
         self._low_steps, self.unseen_steps = self._continued_steps(distance)
 

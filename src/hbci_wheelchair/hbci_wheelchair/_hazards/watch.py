@@ -26,6 +26,7 @@ _LEARNING_TRAVEL = 5.0  # metres over which it is learned after that; more than 
 _FIRST_NOISE = 0.008  # until it is measured; a stereo camera has about half of it
 _NOISY = 5e-4  # metres of the floor's σ for each metre of range
 _FROZEN_TRAVEL = 0.1  # metres, over which a noisy picture cannot stay the same
+_NEAR_WALLS = 2.1  # metres from the axle
 _SLOPE_CELL = 0.2  # metres
 _USUAL_LASER_HEIGHT = 0.15  # metres
 _DEAD_RECKONING = 3.0  # metres that zones are placed by odometry alone
@@ -143,7 +144,9 @@ class HazardWatch:
 
     def hazards(self, pose: Pose, filled: bool = False) -> dict[Hazard, np.ndarray]:
         """In the frame of a chair at `pose` on the track: outlines for the guard, or `filled` areas for a picture."""
-        found = {kind: pose.to_local(points) for kind, points in self._memory.plan(pose.position, not filled).items()}
+        walls_within = math.inf if filled else max(_NEAR_WALLS, self._coverage.reach)
+        marks = self._memory.plan(pose.position, walls_within, thinned=not filled)
+        found = {kind: pose.to_local(points) for kind, points in marks.items()}
         if self._keep_out and self.located:
             found[Hazard.KEEP_OUT] = self._keep_out.near(compose(self._on_map, pose), filled)
         return {kind: points for kind, points in found.items() if len(points)}

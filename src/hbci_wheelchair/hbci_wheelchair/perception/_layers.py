@@ -13,6 +13,7 @@ _ON_SLOPE = 0.3  # metres
 # Metres. A mark is the mean of a cell, so it lies within an edge, and well within a corner.
 _DOUBT = {Rule.OBSTACLE: 0.025, Rule.OVERHANG: 0.025}
 _STRAIGHT = 0.08  # rad/s
+_RIGHT = 0.025  # metres from a laser's return
 _MISPLACED, _AT_WALL = 0.08, 0.1  # metres: the largest error of a wall, and how near a mark must be to share it
 
 
@@ -43,8 +44,9 @@ class Placer:
         for rule, (points, doubt) in self._aligned.items():
             points = pose.to_local(points)
             # An edge that the chair drives straight at is sharp. The doubt is for the corners that it turns past.
-            face_on = (points.real > 0) & (np.abs(points.imag) < self._chair.width / 2) & (abs(turn_rate) < _STRAIGHT)
-            placed[rule] = _drawn_in(self._chair, points, doubt * ~face_on)
+            face_on = (points.real > self._chair.front) & (abs(turn_rate) < _STRAIGHT)
+            abreast = np.where(face_on, self._chair.front + 1j * points.imag, points)
+            placed[rule] = points + _drawn_in(self._chair, abreast, doubt) - abreast
         return placed
 
 
@@ -66,7 +68,10 @@ def aligned(findings: Findings, returns: np.ndarray) -> dict[Rule, tuple[np.ndar
         points, doubt = found[rule]
         wall = _nearest(points - middle, walls - middle)
         placed = (np.abs(points - walls[wall]) < _AT_WALL) & (np.abs(errors[wall]) < _MISPLACED)
-        found[rule] = points + errors[wall] * placed, doubt * ~placed
+        # A mark from close by may be right already, where the one that gives the error was made from afar.
+        right = np.abs(points - walls[wall]) < 2 * _AT_WALL
+        right[right] = np.abs(returns[_nearest(points[right] - middle, returns - middle)] - points[right]) < _RIGHT
+        found[rule] = points + errors[wall] * (placed & ~right), doubt * ~(placed | right)
     return found
 
 

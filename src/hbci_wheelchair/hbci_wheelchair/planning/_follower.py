@@ -30,6 +30,7 @@ _CREEP, _APPROACH_RATE = 0.05, 0.9  # m/s at the end of a leg, and m/s more for 
 _TIGHT_PACE, _PACE_PER_CLEARANCE = 0.12, 2.4  # m/s with no clearance at all, and more for each metre of it
 _SLOWING = 0.6  # the share of the chair's acceleration with which it slows for what lies ahead
 _SWERVES = (0.12, -0.12, 0.3, -0.3, 0.55, -0.55)  # radians between a refused motion and those tried in its place
+_SHARP_SWERVES = 1.0, 1.4
 CREEP_PACE, _CREEP_ROOM = 0.145, 0.13  # m/s of the fastest corner, where an arc has fewer metres of room than this
 _NEAR_UNSEEN = 0.15  # metres from the outline
 _TURNING_BACK = -0.2  # the cosine between two motions below which the chair stops between them
@@ -108,7 +109,7 @@ class Follower:
         if travels[-1] < _NEAR_ENOUGH:
             self._drop(leg)
             return STILL if len(self.path) > 1 else None
-        for swerve in _SWERVES:
+        for swerve in self._swerves(motion):
             other = motion * cmath.rect(1, swerve)
             if (
                 other.real * (self._tension.way or motion.real) < 0
@@ -118,6 +119,12 @@ class Follower:
                 return velocity
         self.refusal = rule
         return wanted  # the guard refuses it, and tells the rider why
+
+    def _swerves(self, motion: complex) -> tuple[float, ...]:
+        """A manoeuvre that cannot go on may turn further into its bend, as it must just before a door's far jamb."""
+        if self._tension.way or self._docking or abs(motion.imag) > abs(motion.real):
+            return _SWERVES
+        return *_SWERVES, *(math.copysign(swerve, motion.imag * motion.real) for swerve in _SHARP_SWERVES)
 
     def _from_here(self, pose: Pose) -> Path:
         """Drops the poses that have been passed. The rest, in the frame of `pose`, after that pose itself."""
