@@ -44,6 +44,7 @@ _ROOMY = 0.08  # metres of clearance that such a goal should have
 _OBSTRUCTED = 0.7  # metres of travel before a path touches something, at which a detour is sought
 _SHARPEST_START = 0.9  # radians between the chair and a way, beyond which joining it takes a manoeuvre
 _TURN_IN = 1.4  # metres before an opening's axis at which the chair commits to it
+_SECOND_TURN_IN = 0.5  # the same, if no way in was found from there; from close by its jambs show better
 _ROLLING_ROOM = 0.9  # metres before it down to which the chair rolls on while its path is sought
 _OPENING_PATIENCE = 1.5  # seconds for which an opening may be out of sight
 _OPENING_DRIFT = 0.6  # metres by which an opening may prove to be elsewhere than first seen
@@ -189,7 +190,7 @@ class TakeOpening:
         self._chair, self.cruise, self.side, self.inside, self._ahead = chair, cruise, side, inside, ahead
         self._manoeuvre: Manoeuvre | None = None
         self._seen_at = self._looked_at = math.nan
-        self._looked_from = 0j
+        self._looked_from, self._turn_in = 0j, _TURN_IN
         self.reached = False
         self.ends_in_hall = False  # so the chair waits to be told which way, and does not cross to a door opposite
         self.from_room = False
@@ -218,7 +219,7 @@ class TakeOpening:
                 self._look(now, view)
             if now - self._seen_at > _OPENING_PATIENCE:
                 return None  # from close by, it was no opening after all
-            if self._ahead > _TURN_IN and (velocity := self.cruise.step(now, view)) is not None:
+            if self._ahead > self._turn_in and (velocity := self.cruise.step(now, view)) is not None:
                 return velocity
             self._looked_at = now
             goal = Goal(self.inside, *_ENTERED)
@@ -230,6 +231,9 @@ class TakeOpening:
             )
             return (self.cruise.step(now, view) or STILL) if rolls_on else velocity
         self.reached = self._manoeuvre.reached
+        if not (self.reached or self._manoeuvre.has_moved) and min(self._ahead, self._turn_in) > _SECOND_TURN_IN:
+            self._manoeuvre, self._turn_in, self._seen_at = None, _SECOND_TURN_IN, now
+            return STILL
         return None
 
     def _look(self, now: float, view: View) -> None:

@@ -27,6 +27,7 @@ _THROUGH_GAIN = 0.6  # for a way that nothing ends within the horizon
 _OPENING_ANGLES = np.radians([90, 82, 98, 74, 106, 66, 114, 58, 50])
 _OPENING_DEPTH, _SOUNDING = 1.7, 2.5  # metres from the way: how far an opening must lead, and how far it is looked into
 _OPENING_SLACK = 0.005  # metres beside the disc; a jamb seen from afar, or a while ago, stands out too far
+_WELL_SEEN, _LENIENCE = 1.4, 0.025  # metres ahead, and so much less slack for each metre further
 _OPENING_SPAN = 0.8  # metres along the way over which one opening's best axis is sought
 _SPACING = 0.04  # metres between the axes that are tried
 # Commands land late, so the opening that is meant is often about so many metres ahead, and may have been passed.
@@ -108,7 +109,8 @@ class FreeFloor:
         depths = np.arange(_ROW, _SOUNDING, _ROW / 2)
         angles = course + side * _OPENING_ANGLES
         slack = self._field.at(starts[:, None, None] + np.exp(1j * angles)[:, None] * depths) - chair.width / 2
-        free_depth = depths[np.minimum(np.logical_and.accumulate(slack >= _OPENING_SLACK, 2).sum(2), len(depths) - 1)]
+        least = _OPENING_SLACK - _LENIENCE * np.maximum(ahead - _WELL_SEEN, 0.0)[:, None, None]
+        free_depth = depths[np.minimum(np.logical_and.accumulate(slack >= least, 2).sum(2), len(depths) - 1)]
         fits = free_depth > _OPENING_DEPTH
         # Behind the chair there may be a wall that no laser has ever faced.
         for passed in np.flatnonzero(fits.any(axis=1) & (ahead < 0)):

@@ -67,7 +67,11 @@ class Manoeuvre:
     @property
     def starting(self) -> bool:
         """Whether it is still searching for its first path."""
-        return self._searches <= 1 and math.isnan(self._found_at)
+        return self._searches <= 1 and not self.has_moved
+
+    @property
+    def has_moved(self) -> bool:
+        return not math.isnan(self._found_at)
 
     @property
     def stalled(self) -> bool:
