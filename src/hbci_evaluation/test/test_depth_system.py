@@ -54,6 +54,15 @@ def test_the_guard_names_a_drop_and_stops_for_a_silent_or_blind_camera(graph, ki
     graph.wait_for(lambda: "no new pictures on /depth/image" in node.health.message, "the cause")
 
 
+@pytest.mark.parametrize("kind", ["16uc1", "cloud"])
+@pytest.mark.parametrize(("given", "expected"), [({}, "drop"), ({"x": 0.1, "z": 1.2, "pitch": 0.52}, "bad_mount")])
+def test_a_cameras_pose_comes_from_tf_and_must_agree_with_the_config(graph, kind, given, expected):
+    pytest.importorskip("tf2_msgs.msg", reason="tf2 is not installed")
+    graph.start(HeldChair).hold(HOME.aims["step"].moved(1.22, 0), kind, rows=60)
+    _, rule = guarded(graph, depth_sensors={"front": {"topic": CAMERA.topic, **given}})
+    graph.wait_for(lambda: rule() == expected, expected)
+
+
 @pytest.mark.parametrize("source", ["file", "topic"])
 def test_a_keep_out_mask_holds_the_chair_until_it_is_placed_and_then_bounds_it(graph, tmp_path, source):
     mask = OccupancyGrid(info=MapMetaData(resolution=0.05, width=2, height=40), data=[100] * 80)

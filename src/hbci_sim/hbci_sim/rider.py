@@ -13,6 +13,7 @@ Script = Generator[Action, None, None]
 
 PATIENCE = 9.0  # seconds of trying before the rider rests and tries afresh
 BETWEEN_COMMANDS = 1.2
+_AFTER_FAILING = 6.5  # seconds; after a shorter rest the next look would count as the same one
 _PRESSES = {"single": 1, "double": 2, "triple": 3}
 _HOLD_SECONDS = {"held": 2.2, "short": 4.2, "medium": 7.0, "long": 10.0}
 
@@ -118,8 +119,9 @@ class Rider:
         view, seen, mode = self._view, self._view.commands_seen, self._view.mode
         action = Action.for_label(view.decoder, view.labels.get(command, ""))
         self._say(f"{thought}: " + (f"looks at {action.look} Hz" if action.look else f"does the task '{action.task}'"))
+        began = view.now
         yield from self._do(action, PATIENCE, until=lambda: view.commands_seen > seen or view.mode != mode or give_up())
-        yield from self._do(REST, BETWEEN_COMMANDS)
+        yield from self._do(REST, BETWEEN_COMMANDS if view.now < began + PATIENCE else _AFTER_FAILING)
 
     def _gesture(self, gesture: str) -> Script:
         if gesture in _HOLD_SECONDS:
