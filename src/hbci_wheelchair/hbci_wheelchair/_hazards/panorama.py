@@ -20,6 +20,7 @@ _HIGHEST = math.radians(60)  # above the horizon
 _NEAREST, _FARTHEST = 0.05, 60.0  # metres; other readings are error codes, such as 65535 mm
 _COARSEST_MEDIAN = math.radians(0.75)  # over larger pixels, a median would erase a table's leg
 _WIDEST_CAMERA = math.tan(math.radians(75))  # what sees farther from its axis is a scanner
+_DISTANCE_BITS = 15  # the other 17 number the bins of a whole sphere
 MOST_CLOUD_POINTS = 45_000  # about five to a bin
 FEWEST_CLOUD_POINTS = 100
 
@@ -173,15 +174,12 @@ class CloudSampler:
         if not (self._in_view.ravel()[index] & (index >= 0)).all() and (self._filled(offsets) & ~self._seen).any():
             self._widen(self._filled(offsets))
             index, distance = self._bins.locate(offsets)
-        kept = np.flatnonzero((index >= 0) & (distance > _NEAREST) & (distance < _FARTHEST))
-        # One sort orders the points by bin, then by millimetre, and carries each point's number along.
-        keys = index[kept].astype(np.int64) << 40 | (distance[kept] * 1000).astype(np.int64) << 24 | kept
-        keys.sort()
-        starts = np.flatnonzero(np.diff(keys >> 40, prepend=-1, append=-1))
-        medians = keys[(starts[:-1] + starts[1:] - 1) // 2] & (1 << 24) - 1
         ranges, rays = np.full(self._bins.shape, np.nan, np.float32), self._bins.rays.copy()
-        ranges.ravel()[index[medians]] = distance[medians]
-        rays.reshape(3, -1)[:, index[medians]] = offsets[:, medians] / distance[medians]
+        medians = _medians(np.where((distance > _NEAREST) & (distance < _FARTHEST), index, -1), distance, ranges.size)
+        index, distance = index.take(medians), distance.take(medians)
+        ranges.ravel()[index] = distance
+        for ray, offset in zip(rays.reshape(3, -1), offsets, strict=True):
+            ray[index] = offset.take(medians) / distance
         return Panorama(self._bins, ranges, rays, self._in_view, self._expected)
 
     def _filled(self, offsets: np.ndarray) -> np.ndarray:
@@ -200,3 +198,13 @@ class CloudSampler:
         in_view |= expected
         self._bins, window = self._sphere.cropped(in_view)
         self._in_view, self._expected = in_view[window].copy(), expected[window].copy()
+
+
+def _medians(bins: np.ndarray, distance: np.ndarray, count: int) -> np.ndarray:
+    """The points that lie at the median distance of their bin, one of `count`. A bin of -1 is none."""
+    # One sort orders them by bin and then by distance. Keys of 32 bits sort several times faster than wider ones.
+    steps = np.minimum(distance, _FARTHEST) * (((1 << _DISTANCE_BITS) - 1) / _FARTHEST)
+    keys = (bins + 1).astype(np.uint32) << _DISTANCE_BITS | steps.astype(np.uint32)
+    sizes = np.bincount(bins + 1, minlength=count + 1)
+    middles = np.sort(keys).take(np.cumsum(sizes) - sizes // 2 - 1, mode="clip") if len(keys) else keys
+    return np.flatnonzero((keys == middles.take(bins + 1)) & (bins >= 0))
