@@ -9,6 +9,7 @@ from hbci_core.chair import Chair, Pose
 from hbci_wheelchair._hazards.beside import continued_edge
 from hbci_wheelchair._hazards.masks import dilated, minimum_3x3
 from hbci_wheelchair._hazards.sighting import Sighting
+from hbci_wheelchair.geometry import _drawn_in
 
 RADIUS = 4.0  # metres from the axle
 _CELL, _LAYER = 0.04, 0.15  # the width and height of the box within which points are averaged
@@ -18,6 +19,8 @@ _MISSES = 3  # sightings that must pass through a mark, since a thin rod can sli
 _CONFIRM, _CONFIRM_HOLE, _UNCONFIRMED_LIFE = 0.03, 0.25, 0.45  # seconds
 _SHOE, _LOW, _SEAT = 0.15, 0.2, 0.5  # heights, in metres
 _WALL, _WALL_REACH = 1.0, 2.5  # metres: higher than a counter, whose plinth a laser would see; and from the axle
+# Metres up to which a mark is as sure as any, and its doubt for each metre more: of range, and driven since.
+_DOUBT_AWAY, _DOUBT_TRAVEL, _MOST_DOUBT = (1.6, 0.035), (3.0, 0.006), 0.06
 _BREAK = 3  # marks
 _NEARER = 1.35  # times
 _BOXES_AROUND = np.array([(x << 24) + (y << 8) for x in range(-2, 3) for y in range(-2, 3) if x * x + y * y <= 5])
@@ -133,33 +136,49 @@ class HazardMemory:
         level = marks.position[raised & (np.abs(marks.z - height) < _LAYER)]
         return np.asarray(level[tall[near.index(level)]])
 
-    def plan(self, centre: complex, walls_within: float, thinned: bool) -> dict[Hazard, np.ndarray]:
-        """The confirmed marks from above, one to a cell. When `thinned`, an area keeps its outline and a lattice.
+    def plan(self, chair: Chair, pose: Pose, travel: float, walls_within: float) -> dict[Hazard, np.ndarray]:
+        """For the guard, in the chair's frame: each area's outline and a lattice, drawn in by their doubt.
 
         Walls beyond `walls_within` are left to the lasers: at 3 m the camera's error would hide a door.
         """
-        marks, fine, near = self._marks, _Cells(centre, _CELL), _Cells(centre, _NEAR_CELL)
-        raised, where, plan = marks.kind == Hazard.OBSTACLE, near.index(marks.position), {}
-        low, tall = (dilated(near.mask(where[raised & level])).ravel() for level in (marks.z < _LOW, marks.z > _WALL))
-        far_wall = raised & low[where] & tall[where] & (np.abs(marks.position - centre) > walls_within)
-        confirmed = marks.confirmed & ~far_wall
-        for kind in (Hazard.OBSTACLE, Hazard.DROP, Hazard.UNSEEN_FLOOR):
-            chosen = confirmed & (marks.kind == kind)
+        marks, fine, near = self._marks, _Cells(pose.position, _CELL), _Cells(pose.position, _NEAR_CELL)
+        where = near.index(marks.position)
+        low, tall = (self._near_obstacles(near, level)[where] for level in (marks.z < _LOW, marks.z > _WALL))
+        is_wall = (marks.kind == Hazard.OBSTACLE) & low & tall
+        doubts = _DOUBT_AWAY[1] * np.maximum(marks.away - _DOUBT_AWAY[0], 0.0)
+        doubts += _DOUBT_TRAVEL[1] * np.maximum(travel - marks.travel - _DOUBT_TRAVEL[0], 0.0)
+        doubts = np.minimum(doubts, _MOST_DOUBT) * ~is_wall  # the lasers place those
+        plan = {}
+        for kind, chosen in self._by_kind(near).items():
+            chosen &= ~is_wall | (np.abs(marks.position - pose.position) < walls_within)
             points = marks.position[chosen]
-            if not len(points):
-                continue
             cell, group, counts = np.unique(fine.index(points), return_inverse=True, return_counts=True)
-            means = (np.bincount(group, points.real) + 1j * np.bincount(group, points.imag)) / counts
-            if thinned:
-                filled = fine.mask(cell).ravel()
-                inner = filled[cell - 1] & filled[cell + 1] & filled[cell - fine.side] & filled[cell + fine.side]
-                inner |= minimum_3x3(near.mask(near.index(means))).ravel()[near.index(means)]
-                means = means[~inner | ((cell % fine.side % 3 == 0) & (cell // fine.side % 3 == 0))]
-            if kind is Hazard.OBSTACLE:
-                standing = low[near.index(means)]
-                plan[Hazard.OVERHANG], means = means[~standing], means[standing]
-            plan[kind] = means
+            x, y, doubt = (np.bincount(group, part) / counts for part in (points.real, points.imag, doubts[chosen]))
+            means, filled = x + 1j * y, fine.mask(cell).ravel()
+            inner = filled[cell - 1] & filled[cell + 1] & filled[cell - fine.side] & filled[cell + fine.side]
+            inner |= minimum_3x3(near.mask(near.index(means))).ravel()[near.index(means)]
+            kept = ~inner | ((cell % fine.side % 3 == 0) & (cell // fine.side % 3 == 0))
+            plan[kind] = _drawn_in(chair, pose.to_local(means[kept]), doubt[kept])
         return plan
+
+    def picture(self, pose: Pose) -> dict[Hazard, np.ndarray]:
+        """Every confirmed mark, in the chair's frame."""
+        kinds = self._by_kind(_Cells(pose.position, _NEAR_CELL))
+        return {kind: pose.to_local(self._marks.position[chosen]) for kind, chosen in kinds.items()}
+
+    def _by_kind(self, near: _Cells) -> dict[Hazard, np.ndarray]:
+        """Masks of the confirmed marks. An obstacle with nothing low near it is an overhang."""
+        marks = self._marks
+        hangs = (marks.kind == Hazard.OBSTACLE) & ~self._near_obstacles(near, marks.z < _LOW)[
+            near.index(marks.position)
+        ]
+        kinds, confirmed = np.where(hangs, Hazard.OVERHANG, marks.kind), marks.confirmed
+        return {Hazard(kind): confirmed & (kinds == kind) for kind in np.unique(kinds[confirmed])}
+
+    def _near_obstacles(self, near: _Cells, level: np.ndarray) -> np.ndarray:
+        """For each cell, whether one of these marks is an obstacle in it or next to it."""
+        marks = self._marks
+        return dilated(near.mask(near.index(marks.position[level & (marks.kind == Hazard.OBSTACLE)]))).ravel()
 
 
 def _averaged(pose: Pose, found: dict[Hazard, np.ndarray], time: float, travel: float) -> _Marks:

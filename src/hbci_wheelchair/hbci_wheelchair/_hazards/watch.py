@@ -144,9 +144,10 @@ class HazardWatch:
 
     def hazards(self, pose: Pose, filled: bool = False) -> dict[Hazard, np.ndarray]:
         """In the frame of a chair at `pose` on the track: outlines for the guard, or `filled` areas for a picture."""
-        walls_within = math.inf if filled else max(_NEAR_WALLS, self._coverage.reach)
-        marks = self._memory.plan(pose.position, walls_within, thinned=not filled)
-        found = {kind: pose.to_local(points) for kind, points in marks.items()}
+        if filled:
+            found = self._memory.picture(pose)
+        else:
+            found = self._memory.plan(self._chair, pose, self.track.travel, max(_NEAR_WALLS, self._coverage.reach))
         if self._keep_out and self.located:
             found[Hazard.KEEP_OUT] = self._keep_out.near(compose(self._on_map, pose), filled)
         return {kind: points for kind, points in found.items() if len(points)}

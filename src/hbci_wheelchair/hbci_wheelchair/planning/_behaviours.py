@@ -193,7 +193,7 @@ class TakeOpening:
         self._looked_from, self._turn_in = 0j, _TURN_IN
         self.reached = False
         self.ends_in_hall = False  # so the chair waits to be told which way, and does not cross to a door opposite
-        self.from_room = False
+        self.from_room = False  # it was picked across a room, and not beside a hall
         self.beyond_door = False  # it is a way along a hall, and a door into that hall comes first
 
     @property

@@ -100,9 +100,9 @@ class Situation:
         dead_end = Braking(self._chair, self._view).room(Velocity(1.0, 0.0), _DEAD_END)[0] < _DEAD_END
         return Turn(self._chair, self._view, step, dead_end, self._track)
 
-    @property
-    def is_entering_hall(self) -> bool:
-        return bool(self._door_ahead and self._door_ahead.leads_into_hall)
+    def is_entering_hall(self, expected: bool) -> bool:
+        """From in a doorway it shows better than from across the room."""
+        return self._door_ahead.leads_into_hall if self._door_ahead else expected
 
     def follows_on(self, meant: Behaviour) -> bool:
         """Whether `meant` is what comes after the present manoeuvre, and no objection to it."""

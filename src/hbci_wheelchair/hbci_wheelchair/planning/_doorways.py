@@ -102,7 +102,8 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
     good &= (depth >= _LEAST_BEYOND) & (field.at(spots - _ALONG * through) > room + _LEAST_WIDENING)
     # A nook between furniture and a wall leads nowhere.
     turning_off = (spots + (depth - _BEYOND[1]) * through)[:, None, None] + across[:, None, None] * _SIDEWAYS
-    good &= on_ramp | (depth >= _DEEP) | (field.at(turning_off).min(axis=2) >= half - _BRUSHING).any(axis=1)
+    leads_aside = (field.at(turning_off).min(axis=2) >= half - _BRUSHING).any(axis=1)
+    good &= on_ramp | (depth >= _DEEP) | leads_aside
     good &= _is_in_reach(field, spots - _ALONG * through, half) | (np.abs(spots) < _ALONG)
     # The truest axis is square to the walls, and in the middle of the gap.
     faults = np.minimum(*(wall.mean(axis=1) for wall in walls)) + np.abs(sides[0] - sides[1])[spot, angle]
@@ -112,7 +113,10 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
         middle = Pose(float(spots[index].real), float(spots[index].imag), cmath.phase(through[index]))
         if all(abs(middle.position - other.middle.position) > _APART for other in doorways):
             walled = (field.at(middle.to_parent(_FORKS)).min(axis=1) < half).all()
-            into_hall = (walled or depth[index] < _BEYOND[-2] or _faces_wall(field, middle)) and not on_ramp[index]
+            is_lift = depth[index] < _BEYOND[-2] and not leads_aside[index]
+            into_hall = (walled or depth[index] < _BEYOND[-2] or _faces_wall(field, middle)) and not (
+                on_ramp[index] or is_lift
+            )
             is_framed = bool(framed[index])
             doorways.append(Doorway(middle, float(depth[index]), bool(into_hall), bool(on_ramp[index]), is_framed))
     return doorways

@@ -100,7 +100,7 @@ class SharedControl:
         if behaviour and 0 <= now - self._began < behaviour.duration * self._seconds:
             velocity = behaviour.step(now, view)
             if velocity is None and isinstance(behaviour, _behaviours.TakeOpening) and behaviour.reached:
-                if behaviour.ends_in_hall or (behaviour.from_room and self._situation(view).is_entering_hall):
+                if behaviour.from_room and self._situation(view).is_entering_hall(behaviour.ends_in_hall):
                     self._behaviour = None
                     return STILL
                 self._behaviour = behaviour.onward()
