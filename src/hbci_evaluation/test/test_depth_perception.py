@@ -17,7 +17,7 @@ from hbci_wheelchair._hazards.mounts import OPTICAL_TO_BODY, Mount
 from hbci_wheelchair._hazards.panorama import CloudSampler, ImageSampler, Intrinsics
 from hbci_wheelchair._hazards.watch import HazardWatch
 from hbci_wheelchair.geometry import NO_POINTS, distances
-from hbci_wheelchair.perception._layers import Findings, aligned
+from hbci_wheelchair.perception._layers import Findings, Placer, aligned
 from hbci_wheelchair.rules import Rule
 
 FRONT = DepthSensor(x=0.1, z=1.4, pitch=0.52)
@@ -276,6 +276,19 @@ def test_a_wall_is_moved_to_where_the_lasers_put_it_and_its_handle_still_juts_ou
     placed = aligned(seen, wall)
     assert placed[Rule.OBSTACLE][0] == pytest.approx(np.append(wall, handle))
     assert placed[Rule.DROP][0] == pytest.approx(handle)
+
+
+@pytest.mark.parametrize(("looked", "gap"), [(False, (0.45, 0.55)), (True, (9, 10))])
+def test_legs_behind_the_chair_carry_a_table_top_until_the_camera_has_looked(looked, gap):
+    chair, rig = Chair(), Rig([floor()]).drive()
+    if looked:
+        rig.drive(turn=math.pi).drive(-0.6).drive(0.6).drive(turn=-math.pi)
+    legs = np.add.outer([-1.05 + 0.6j, -1.05 - 0.6j], [0, 0.03, 0.03j]).ravel()
+    returns = np.concatenate([legs, np.linspace(-1.5 + 1.3j, 1 + 1.3j, 60)])
+    found = Placer(chair).obstacles(Findings(slow=rig.report.uncovered), Pose(), returns, 0.0)
+    tops = found.get(Rule.OVERHANG, NO_POINTS)
+    assert gap[0] <= distances(chair, tops).min(initial=9) < gap[1] + 0.05
+    assert looked or np.abs(tops + 1.04).min() < 0.05
 
 
 def test_only_what_is_higher_than_a_counter_is_taken_for_a_wall():

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from hbci_core.chair import Chair, Pose
-from hbci_wheelchair._hazards.masks import dilated
 from hbci_wheelchair._hazards.report import FLOOR_CELL
 from hbci_wheelchair._hazards.sighting import REACH
 from hbci_wheelchair.geometry import distances
@@ -13,7 +12,6 @@ from hbci_wheelchair.geometry import distances
 _TRAVEL = 15.0  # metres driven, after which floor counts as unseen again; the marks on it last longer
 _SIDE = 256  # cells; the grid wraps round, and is wider than that travel and twice the reach
 _FRESH = 1.0  # seconds for which floor counts as free, and not just as known
-_BESIDE = 0.2  # metres round the chair in which every uncovered cell is listed
 _EASING = 0.7  # seconds that an ordinary stop takes to begin, beyond the chair's delay
 
 
@@ -35,12 +33,11 @@ class Coverage:
         return np.asarray(travel - self._travel[_index(points)] < _TRAVEL)
 
     def survey(self, time: float, travel: float, pose: Pose) -> tuple[np.ndarray, np.ndarray]:
-        """In the chair's frame: the uncovered spots that it would meet first, and the spots that were just seen."""
+        """In the chair's frame: the uncovered spots round it, and the spots that were just seen."""
         index = _index(pose.to_parent(self._window))
         self._travel[index[self._away == 0]] = travel
         covered = travel - self._travel[index] < _TRAVEL
-        first_met = ~covered & (dilated(covered) | (self._away < _BESIDE))
-        return self._window[first_met], self._window[np.abs(time - self._time[index]) < _FRESH]
+        return self._window[~covered], self._window[np.abs(time - self._time[index]) < _FRESH]
 
 
 def _index(points: np.ndarray) -> np.ndarray:

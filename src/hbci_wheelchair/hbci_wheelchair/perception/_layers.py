@@ -7,6 +7,7 @@ import numpy as np
 
 from hbci_core.chair import Chair, Pose
 from hbci_wheelchair.geometry import NO_POINTS, _drawn_in
+from hbci_wheelchair.perception._posts import assumed_tops
 from hbci_wheelchair.rules import Rule
 
 _ON_SLOPE = 0.3  # metres
@@ -22,7 +23,7 @@ class Findings:
     """Points are complex numbers in the odom frame, no more than 5 cm apart along an edge."""
 
     obstacles: dict[Rule, np.ndarray] = field(default_factory=dict)  # under the rule that names them to the rider
-    slow: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that may only be crossed slowly
+    slow: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that it has not seen, to be crossed slowly
     slope: np.ndarray = field(default_factory=lambda: NO_POINTS)  # floor that rises into a laser's plane, 20 cm apart
     walls: np.ndarray = field(default_factory=lambda: NO_POINTS)  # its own view of what the lasers see too
 
@@ -40,6 +41,10 @@ class Placer:
         """In the frame of a chair at `pose`, as the lasers' `returns` are."""
         if findings is not self._findings:
             self._findings, self._aligned = findings, aligned(findings, pose.to_parent(returns))
+            marks = pose.to_local(np.concatenate([NO_POINTS, *findings.obstacles.values()]))
+            if len(tops := assumed_tops(self._chair, returns, pose.to_local(findings.slow), marks)):
+                points, doubt = self._aligned.get(Rule.OVERHANG, (NO_POINTS, np.empty(0)))
+                self._aligned[Rule.OVERHANG] = np.append(points, pose.to_parent(tops)), np.pad(doubt, (0, len(tops)))
         placed = {}
         for rule, (points, doubt) in self._aligned.items():
             points = pose.to_local(points)

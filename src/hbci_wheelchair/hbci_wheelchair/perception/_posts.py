@@ -1,0 +1,46 @@
+"""A lone post that a laser sees, where no camera has looked, is taken for a leg: of a table, a bed or a person."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from hbci_core.chair import Chair
+from hbci_wheelchair.geometry import NO_POINTS, distances
+
+_CELL = 0.05  # metres
+_THICKEST, _ALONE = 0.13, 0.3  # metres from a post's returns within which there are more, and beyond which none
+_UNCOVERED, _MARKED = 0.08, 0.3  # metres to floor that no camera has seen, and to a camera's marks
+_OVERHANG = 0.16  # metres by which a table top or a foot may reach past its leg
+_WIDEST = 1.8  # metres between two legs of one table
+_RING = _OVERHANG * np.exp(1j * np.linspace(0, math.tau, 20, endpoint=False))
+_CLEAR = 0.04  # metres from the chair; where it stands, there is nothing
+
+
+def assumed_tops(chair: Chair, returns: np.ndarray, uncovered: np.ndarray, marks: np.ndarray) -> np.ndarray:
+    """A ring round each such leg, and a line between two. All in the chair's frame."""
+    posts = _posts(returns, uncovered, marks)
+    tops = [NO_POINTS, *(post + _RING for post in posts)]
+    for one, other in combinations(posts, 2):
+        line = np.linspace(one, other, math.ceil(abs(other - one) / _CELL))
+        if abs(other - one) < _WIDEST and distances(chair, line).min(initial=1.0) > _CLEAR:
+            tops.append(line)
+    points = np.concatenate(tops)
+    return np.asarray(points[distances(chair, points) > _CLEAR])
+
+
+def _posts(returns: np.ndarray, uncovered: np.ndarray, marks: np.ndarray) -> list[complex]:
+    if not len(uncovered):
+        return []
+    reach = np.abs(uncovered).max()
+    returns = returns[np.abs(returns) < reach + _ALONE]
+    spots = (np.unique(np.round(returns / _CELL)) * _CELL).astype(np.complex64)
+    apart = np.abs(spots[:, None] - spots)
+    posts: list[complex] = []
+    for spot in spots[~((apart > _THICKEST) & (apart < _ALONE)).any(axis=1) & (np.abs(spots) < reach)]:
+        own = returns[np.abs(returns - spot) < _THICKEST]
+        post = complex(own.mean())
+        is_known = np.abs(np.append(marks, posts) - post).min(initial=np.inf) < _MARKED
+        if len(own) > 1 and not is_known and np.abs(uncovered - post).min() < _UNCOVERED:
+            posts.append(post)
+    return posts
