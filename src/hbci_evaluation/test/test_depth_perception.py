@@ -214,6 +214,23 @@ def test_a_narrow_ramp_is_floor_while_the_chair_mounts_it_and_is_named_as_a_slop
     assert np.abs(np.imag(rig.drive(1.6).ever)).min() > 0.36
 
 
+def test_a_ramp_between_walls_is_named_as_a_slope_from_two_metres_before_it():
+    walls = [box((2, 6), y, (0, 2.4)) for y in ((0.55, 0.65), (-0.65, -0.55))]
+    rig = Rig([floor(), ramp(2, 4, 1 / 12, half_width=0.55), *walls]).drive(steps=10)
+    assert np.abs(rig.report.slope - 3.4).min() < 0.3  # where a laser at 12 cm meets it
+
+
+def test_what_was_seen_only_from_afar_keeps_a_wider_margin():
+    def apparent_gap(seen_from):
+        rig = Rig([floor(), box((2.6, 2.85), (-0.05, 0.05), (0, 0.1))], rocking=0)
+        rig.pose = Pose(seen_from)
+        rig.drive(steps=10)
+        raw = rig.pose.to_parent(rig.watch.hazards(rig.pose, filled=True)[Hazard.OBSTACLE])
+        return rig.found().real.min() - raw.real.min()
+
+    assert apparent_gap(0.0) < -0.015 < apparent_gap(1.3)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_ramps_side_that_runs_straight_away_from_the_camera_is_marked(seed):
     rig = Rig([floor(), ramp(1.0, 6, 1 / 12, half_width=0.6)], seed=seed)
@@ -291,6 +308,12 @@ def test_legs_behind_the_chair_carry_a_table_top_until_the_camera_has_looked(loo
     assert looked or np.abs(tops + 1.04).min() < 0.05
 
 
+def test_a_mark_that_agrees_with_the_lasers_is_not_moved_by_an_older_ones_error():
+    jamb, stale, fresh = np.linspace(0.6j, 0.75j, 8), np.array([-0.05 + 0.55j]), np.array([0.63j])
+    placed = aligned(Findings({Rule.OBSTACLE: fresh}, walls=stale), jamb)
+    assert placed[Rule.OBSTACLE][0] == pytest.approx(fresh)
+
+
 def test_only_what_is_higher_than_a_counter_is_taken_for_a_wall():
     rig = Rig([floor(), box((2, 2.1), (0.3, 1), (0, 2.4)), box((2, 2.6), (-1, -0.3), (0, 0.9))]).drive(0.3)
     assert len(rig.report.walls) > 5
@@ -311,6 +334,12 @@ def test_what_was_assumed_beside_the_chair_goes_once_it_is_looked_at():
     rig = Rig([floor(), box((0.6, 3), (0.9, 1.8), (0.3, 0.5))]).drive()
     assert rig.found().real.min() < -0.3
     assert rig.drive(turn=2.4).found().real.min() > 0.4
+
+
+def test_an_assumed_edge_ends_where_it_is_seen_through():
+    rig = Rig([floor(), box((0.9, 3), (0.95, 1.8), (0.3, 0.5))]).drive()
+    assert rig.found().real.min() < -0.3
+    assert rig.drive(turn=0.6).found().real.min() > 0.3
 
 
 def test_a_chair_that_has_crept_up_to_a_void_is_not_blind_after_one_lost_picture():

@@ -193,8 +193,9 @@ def test_right_no_longer_confirms_a_door_once_that_is_on_the_left():
     assert give(ride, "right").x < 2.2
 
 
-def test_it_enters_a_lift_and_leaves_it_again():
-    ride = ride_in([(-4, -2, 0, 2), (0, -0.45, 0.1, 0.45), (0.1, -0.55, 1.5, 0.55)], (-1.8, 0.2, 0.1))
+@pytest.mark.parametrize(("door", "start"), [(0.45, (-1.8, 0.2, 0.1)), (0.4, (-1.6, 0.0, -0.1))])
+def test_it_enters_a_lift_and_leaves_it_again(door, start):
+    ride = ride_in([(-4, -2, 0, 2), (0, -door, 0.1, door), (0.1, -0.55, 1.5, 0.55)], start)
     assert give(ride, "forward").x > 0.1 + 0.35
     assert give(ride, "left").x < -0.3
 

@@ -12,7 +12,7 @@ from hbci_core._maps import MAX_CELLS, GridMap
 from hbci_core.errors import HbciError
 from hbci_core.ros.messages import to_stamp
 from hbci_core.ros.motion import message_to_pose
-from hbci_wheelchair._hazards.memory import RADIUS
+from hbci_wheelchair._hazards.marks import RADIUS
 from hbci_wheelchair._hazards.panorama import MOST_CLOUD_POINTS, Intrinsics
 
 _PICTURE_CELL = 0.05

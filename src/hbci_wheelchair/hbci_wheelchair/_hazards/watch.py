@@ -8,9 +8,11 @@ import numpy as np
 from hbci_core._hazards import Hazard
 from hbci_core._maps import GridMap
 from hbci_core.chair import Chair, Pose
+from hbci_wheelchair._hazards import plan
 from hbci_wheelchair._hazards.coverage import Coverage
 from hbci_wheelchair._hazards.keep_out import KeepOut
-from hbci_wheelchair._hazards.memory import RADIUS, HazardMemory
+from hbci_wheelchair._hazards.marks import RADIUS
+from hbci_wheelchair._hazards.memory import HazardMemory
 from hbci_wheelchair._hazards.panorama import Panorama
 from hbci_wheelchair._hazards.report import Report
 from hbci_wheelchair._hazards.sighting import Sighting, on_ground
@@ -139,15 +141,16 @@ class HazardWatch:
             self._coverage.survey(stamp, self.track.travel, pose) if self.sensors else (NO_POINTS, NO_POINTS)
         )
         height = min(laser.z or _USUAL_LASER_HEIGHT for laser in self._chair.lasers.values())
-        walls = pose.to_local(self._memory.walls(pose.position, height))
+        walls = pose.to_local(plan.walls(self._memory.marks, pose.position, height))
         return Report(stamp, faults[0] if faults else None, self.hazards(pose), uncovered, slope, free, walls)
 
     def hazards(self, pose: Pose, filled: bool = False) -> dict[Hazard, np.ndarray]:
         """In the frame of a chair at `pose` on the track: outlines for the guard, or `filled` areas for a picture."""
         if filled:
-            found = self._memory.picture(pose)
+            found = plan.picture(self._memory.marks, pose)
         else:
-            found = self._memory.plan(self._chair, pose, self.track.travel, max(_NEAR_WALLS, self._coverage.reach))
+            walls_within = max(_NEAR_WALLS, self._coverage.reach)
+            found = plan.outlines(self._memory.marks, self._chair, pose, self.track.travel, walls_within)
         if self._keep_out and self.located:
             found[Hazard.KEEP_OUT] = self._keep_out.near(compose(self._on_map, pose), filled)
         return {kind: points for kind, points in found.items() if len(points)}

@@ -65,7 +65,7 @@ def aligned(findings: Findings, returns: np.ndarray) -> dict[Rule, tuple[np.ndar
     if not len(walls):
         return found
     middle = complex(walls.mean())
-    returns = returns[np.abs(returns - middle) < np.abs(walls - middle).max() + _MISPLACED]
+    returns = returns[np.abs(returns - middle) < np.abs(walls - middle).max() + 2 * _AT_WALL]
     if not len(returns):
         return found
     errors = returns[_nearest(walls - middle, returns - middle)] - walls
