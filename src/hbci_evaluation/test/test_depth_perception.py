@@ -220,6 +220,13 @@ def test_a_ramp_between_walls_is_named_as_a_slope_from_two_metres_before_it():
     assert np.abs(rig.report.slope - 3.4).min() < 0.3  # where a laser at 12 cm meets it
 
 
+def test_a_chair_that_leans_forward_keeps_further_from_a_table_top():
+    rig = Rig([floor(), box((1.1, 2), (-0.6, 0.6), (0.72, 0.74))], rocking=0).drive(steps=12)
+    upright = rig.first_in_lane()
+    rig.height = lambda x: -0.04 * x
+    assert 0.012 < upright - rig.drive(steps=12).first_in_lane() < 0.05
+
+
 def test_what_was_seen_only_from_afar_keeps_a_wider_margin():
     def apparent_gap(seen_from):
         rig = Rig([floor(), box((2.6, 2.85), (-0.05, 0.05), (0, 0.1))], rocking=0)

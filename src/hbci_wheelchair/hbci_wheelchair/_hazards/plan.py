@@ -22,9 +22,12 @@ def walls(marks: Marks, centre: complex, height: float) -> np.ndarray:
     return np.asarray(level[tall[near.index(level)]])
 
 
-def outlines(marks: Marks, chair: Chair, pose: Pose, travel: float, walls_within: float) -> dict[Hazard, np.ndarray]:
+def outlines(
+    marks: Marks, chair: Chair, pose: Pose, travel: float, lean: float, walls_within: float
+) -> dict[Hazard, np.ndarray]:
     """For the guard, in the chair's frame: each area's outline and a lattice, drawn in by their doubt.
 
+    A chair that `lean`s forward, by so many radians, is nearer to what is high ahead of it.
     Walls beyond `walls_within` are left to the lasers: at 3 m the camera's error would hide a door.
     """
     fine, near = Cells(pose.position, CELL), Cells(pose.position, NEAR_CELL)
@@ -34,6 +37,8 @@ def outlines(marks: Marks, chair: Chair, pose: Pose, travel: float, walls_within
     doubts = _DOUBT_AWAY[1] * np.maximum(marks.away - _DOUBT_AWAY[0], 0.0)
     doubts += _DOUBT_TRAVEL[1] * np.maximum(travel - marks.travel - _DOUBT_TRAVEL[0], 0.0)
     doubts = np.minimum(doubts, _MOST_DOUBT) * ~is_wall  # the lasers place those
+    ahead = pose.to_local(marks.position)
+    doubts += lean * np.maximum(marks.z, 0.0) * ((ahead.real > chair.front) & (np.abs(ahead.imag) < chair.width / 2))
     plan = {}
     for kind, chosen in _by_kind(marks, near).items():
         chosen &= ~is_wall | (np.abs(marks.position - pose.position) < walls_within)

@@ -53,10 +53,11 @@ def find_edge(chair: Chair, points: np.ndarray, side: int) -> Edge | None:
 def find_again(points: np.ndarray, before: Pose) -> Edge | None:
     """From close by an edge is fitted again, but it must be the same edge, and not the wall that it ends at."""
     local = before.to_local(points)
-    on_line = local[(np.abs(local.real) < _SAME_EDGE[0]) & (np.abs(local.imag) < _REACH_ASIDE)]
+    within = np.where(points.real > 0, _REACH_ASIDE, _SAME_EDGE[0])  # what was only assumed may have gone
+    on_line = local[(np.abs(local.real) < _SAME_EDGE[0]) & (np.abs(local.imag) < within)]
     if not len(on_line):
         return None
-    near = on_line[np.abs(on_line) < np.abs(on_line).min() + _SAME_EDGE[0]]  # what was only assumed may have gone
+    near = on_line[np.abs(on_line) < np.abs(on_line).min() + _SAME_EDGE[0]]
     edge = _fit(points, before.to_parent(complex(near[near.real.argmin()])), before.yaw)
     return edge if abs(wrap(edge.frame.yaw - before.yaw)) < _SAME_EDGE[1] else None
 
