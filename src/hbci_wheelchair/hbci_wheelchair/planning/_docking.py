@@ -18,7 +18,7 @@ from hbci_wheelchair.safety.braking import Braking
 from hbci_wheelchair.safety.smoothing import within_limits
 
 SIDES = {"ahead": 0, "left": 1, "right": -1}
-_GAP, _SIDE_GAP = 0.058, 0.048  # metres that are left; ahead, that allows for a camera's error and a lean of 2°
+_GAP, _SIDE_GAP = 0.05, 0.048  # metres that are left; ahead, that allows for a camera's error and a lean of 2°
 _CLOSE_ENOUGH, _SQUARE, _PARALLEL = 0.062, 0.07, 0.08  # metres beside it; radians, ahead and alongside
 _AIM_ASIDE, _AIM_AHEAD, _AIM_TURN = 0.02, 0.15, 0.045  # metres across each kind of berth, and radians, for a search
 _ACCEPTABLE = 0.15  # metres; a chair that ends further off has not docked
