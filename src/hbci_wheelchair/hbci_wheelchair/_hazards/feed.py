@@ -22,7 +22,7 @@ from hbci_wheelchair._hazards.panorama import FEWEST_CLOUD_POINTS, CloudSampler,
 from hbci_wheelchair._tf import TransformTree
 from hbci_wheelchair.rules import CLOCK_TOLERANCE, TIMEOUT, Rule
 
-_LEAST_PERIOD = 0.09  # seconds between the pictures that are used; the chair moves 5 cm in that time
+_LEAST_PERIOD = 0.145  # seconds between the pictures that are used: every third at 15 Hz, as in the driving benchmark
 _TYPES = {"sensor_msgs/msg/Image": Image, "sensor_msgs/msg/PointCloud2": PointCloud2}
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _SAME_MOUNT = 0.02  # metres or radians; the fit to the floor takes up less
