@@ -9,6 +9,7 @@
      └────────┴───────┴───────┘
 """
 
+import cmath
 import math
 from dataclasses import replace
 from functools import lru_cache
@@ -24,8 +25,10 @@ HALL_WIDTH, DOOR_WIDTH, SILL_HEIGHT = 1.2, 0.8, 0.02
 _WALL, _STOREY = 0.1, 2.4
 _LIFT_DEPTH, _LIFT_WIDTH, _LIFT_DOOR = 1.4, 1.1, 0.9  # the smallest car that is sold for a wheelchair
 _LANDING, _STEPS, _RISER, _TREAD = 0.8, 8, 0.18, 0.27
-_ROOM_DEPTH, _TERRACE_DEPTH = 4.4, 8.0
+_ROOM_DEPTH, _TERRACE_DEPTH = 4.4, 8.6
 _PLACE = 1.6, 2.0  # in each room's frame
+_WITH_LEAF, _LEAF_ANGLES = 0.6, (90, 115)  # the share of doors that have one, and the degrees at which it stands open
+_LEAF, _HANDLE = (0.83, 0.04), (0.12, 0.06)  # along the leaf, and across it
 
 
 @lru_cache(maxsize=4)
@@ -62,9 +65,25 @@ def _enclose(room: Room, name: str) -> None:
     room.add("floor", door, (-_WALL, 0), (-SLAB, 0), floor=True)
     if name in ("bathroom", "terrace"):
         room.add("sill", door, (-_WALL, 0), (0, SILL_HEIGHT), floor=True)
+    if room.random.random() < _WITH_LEAF:
+        _hang_leaf(room, door[0], math.radians(room.random.uniform(*_LEAF_ANGLES)))
     room.home.doors.append(Door(name, room.pose(middle, -_WALL / 2, math.pi / 2), DOOR_WIDTH))
     place = room.spot(*_PLACE)
     room.home.places[name] = place.real, place.imag
+
+
+def _hang_leaf(room: Room, hinge: float, angle: float) -> None:
+    """It opens into the room, and leaves the whole width of the frame clear. Its handle does not."""
+    parts = (
+        (complex(*_LEAF) / 2, _LEAF, (0.01, 2.0)),
+        (complex(_LEAF[0] - _HANDLE[0], -_HANDLE[1] / 2), _HANDLE, (1.0, 1.03)),
+    )
+    for offset, (length, thickness), (bottom, top) in parts:
+        middle = hinge + offset * cmath.rect(1, angle)
+        x, y, yaw = room.pose(middle.real, middle.imag, angle)
+        solid = Solid("door_leaf", (x, y, (bottom + top) / 2), (length / 2, thickness / 2, (top - bottom) / 2), yaw)
+        room.home.solids.append(solid)
+        room.home.mapped.append(solid)
 
 
 def _build_hall(home: Home, length: float) -> None:

@@ -12,7 +12,8 @@ from hbci_sim._homes.solids import Solid, Span
 
 SLAB = 0.3  # the thickness of a floor
 RAMP_GRADIENT = 1 / 12
-_RAMP_FOOT, _RAMP_LENGTH = 2.4, 3.0
+_RAMP_FOOT, _RAMP_LENGTH = 3.0, 3.0
+_WITH_RAILS, _RAIL, _RAIL_HEIGHT = 1 / 3, 0.04, 0.9
 _EDGE = 0.1  # the width of an open edge on the plan
 _LOW_SIDE = 0.6  # of the ramp's side, from its foot, is under 5 cm high
 _AWAY, _ACROSS = math.pi / 2, 0.0  # headings in a room: away from the hall, and away from the door's side
@@ -159,7 +160,7 @@ def study(room: Room) -> None:
 
 
 def terrace(room: Room) -> None:
-    """A ramp with open sides leads up to a deck with an open edge."""
+    """A ramp leads up to a deck with an open edge. Every third has handrails; the rest have open sides."""
     width, depth = room.width, room.depth
     room.lay_floor(depth)
     middle, half = room.between(1.6, 2.0), room.between(0.55, 0.7)
@@ -180,10 +181,24 @@ def terrace(room: Room) -> None:
         outwards = side + math.copysign(_EDGE, wall - side)
         room.home.drops.append(room.solid("ramp_side", (side, outwards), (_RAMP_FOOT + _LOW_SIDE, top), (0, rise)))
         room.home.drops.append(room.solid("deck_edge", (side, wall), (top - _EDGE, top), (0, rise)))
+    if room.random.random() < _WITH_RAILS:
+        for side in (1, -1):
+            _add_rail(room, middle + side * (half + _RAIL / 2), top)
     above = room.pose(middle, top + 1.3, _AWAY)
     room.home.ramp = room.pose(middle, _RAMP_FOOT - 1.3, _AWAY), above._replace(yaw=wrap(above.yaw + math.pi))
     room.home.aims["ramp_side"] = room.pose(middle + half, _RAMP_FOOT - 1.2, _AWAY)
     room.home.aims["deck_edge"] = room.pose(width - 0.7, top + 1.9, -_AWAY)
+
+
+def _add_rail(room: Room, u: float, top: float) -> None:
+    x, y, yaw = room.pose(u, top - _RAMP_LENGTH / 2, _AWAY)
+    centre, half = (x, y, _RAIL_HEIGHT + _RAMP_LENGTH / 2 * RAMP_GRADIENT), (_RAMP_LENGTH / 2, _RAIL / 2, _RAIL / 2)
+    rail = Solid("handrail", centre, half, yaw, math.atan(RAMP_GRADIENT))
+    room.home.solids.append(rail)
+    room.home.mapped.append(rail)
+    for v in np.linspace(_RAMP_FOOT, top - _RAIL, 3).tolist():
+        height = _RAIL_HEIGHT + (v - _RAMP_FOOT) * RAMP_GRADIENT
+        room.add("handrail", (u - _RAIL / 2, u + _RAIL / 2), (v, v + _RAIL), (0, height))
 
 
 FURNISHERS: tuple[Callable[[Room], None], ...] = (bedroom, bathroom, kitchen, living_room, study, terrace)
