@@ -116,6 +116,13 @@ def test_one_command_takes_a_narrow_side_door_off_a_narrow_hall(x):
     assert pose.yaw == pytest.approx(math.pi / 2, abs=0.4)
 
 
+def test_between_two_open_doors_near_a_halls_end_the_side_still_means_the_door():
+    opposite = [(-0.25, -0.75, 0.55, -0.6), (-2.0, -4.0, 2.0, -0.75)]
+    leaves = [(0.4, 0.75, 0.45, 1.55), (0.55, -1.55, 0.6, -0.75)]
+    ride = ride_in([(-6.0, -0.6, 2.2, 0.6), *SIDE_ROOM, *opposite], (0.4, 0, 0), leaves)
+    assert give(ride, "left").y > 0.75 + 0.35
+
+
 def test_the_other_side_takes_back_a_turn_into_a_door():
     ride = ride_in([HALL, *SIDE_ROOM], (-1.2, 0, 0))
     ride.step("left")

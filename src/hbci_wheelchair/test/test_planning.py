@@ -1,5 +1,6 @@
 """The parts of planning and of trips, fed by hand."""
 
+import cmath
 import math
 
 import numpy as np
@@ -64,6 +65,17 @@ def test_a_door_is_a_doorway_and_the_gap_beside_a_stool_is_not():
     assert not door.leads_into_hall
     (door,) = find_doorways(CHAIR, np.concatenate([room, walls((3.2 - 2j, 3.2 + 3j))]), 4.0)
     assert door.leads_into_hall
+
+
+@pytest.mark.parametrize("degrees", [90, 110, 130])
+@pytest.mark.parametrize("way", [1, -1], ids=["opens away", "opens towards"])
+def test_an_open_leaf_frames_its_door_and_makes_no_hall_of_a_room(degrees, way):
+    leaf = cmath.rect(1, way * math.radians(degrees - 90))
+    frame = walls((2 - 3j, 2 - 0.4j), (2 + 0.4j, 2 + 0.4j + way * 0.83 * leaf), (2.7 - 0.8j, 3 - 0.8j))
+    door = min(find_doorways(CHAIR, frame, 4.0), key=lambda door: abs(door.middle.position - 2))
+    assert door.middle == pytest.approx((2, 0, 0), abs=0.2)
+    assert door.is_framed
+    assert not door.leads_into_hall
 
 
 def test_a_nook_between_a_sofa_and_a_wall_is_no_doorway():

@@ -131,7 +131,7 @@ class Situation:
     def _beyond_door(self, side: int, step: float) -> Behaviour | None:
         """The rider looks ahead: about to pass a door, they say which way to go after it."""
         pose, door = self._view.pose, self._door_ahead
-        if door is None:
+        if door is None or (door.is_wide and self._in_hall and not door.leads_into_hall):
             return None
         through = wrap(pose.yaw + door.middle.yaw)
         if not door.leads_into_hall:

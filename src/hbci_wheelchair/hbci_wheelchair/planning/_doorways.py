@@ -24,10 +24,14 @@ _ALONG, _LEAST_WIDENING = 0.5, 0.06  # metres before the doorway, and by which t
 _WALL, _ON_WALL = np.array([0.25, 0.5, 0.75, 1.0]), 0.22  # metres from a jamb, and from the wall that goes on there
 _ROUND_JAMB = 0.8 * np.exp(1j * np.radians(np.arange(-90, 91, 10)))  # where more of a jamb must stand, in metres
 _BEYOND = np.arange(0.1, 1.6, 0.1)  # metres through the doorway at which the floor is sounded
+_VEERS = np.exp(1j * np.radians([0, 4, -4]))[:, None]  # of the lines that are sounded; a door's handle juts into one
+# An open leaf hides the wall at its hinge. Metres along it, the last beyond its end, and its angles to that wall.
+_LEAF, _LONGEST_LEAF = np.array([0.25, 0.5, 0.7, 1.15]), 1.0
+_LEAF_ANGLES = np.exp(1j * np.radians([90, 75, 60, 45, -90, -75, -60, -45]))[:, None]
 _LEAST_BEYOND, _DEEP = 0.7, 1.05  # the second is a small lift's
 _SIDEWAYS = np.array([[1], [-1]]) * np.arange(0.2, 1.3, 0.2)  # metres along a hall that lies across a doorway
 # Two slanting lines beyond a doorway. A hall ends both, even where another door lies opposite.
-_FORKS = 0.5 + np.array([[1 + 1j], [1 - 1j]]) * np.arange(0.1, 0.85, 0.1)
+_FORKS = 0.5 + np.array([[1 + 1j], [1 - 1j]]) * np.arange(0.3, 0.85, 0.1)
 # A wider hall shows as a wall that faces the doorway: metres beyond it, and along it.
 _FACING = np.arange(1.4, 2.6, 0.05)[:, None] + 1j * np.arange(-1.2, 1.25, 0.1)
 _ON_FACING, _LEAST_FACING, _LEAST_SPAN = 0.07, 12, 15  # metres from it; spots on it, and from its first to its last
@@ -44,7 +48,8 @@ class Doorway:
     depth: float  # metres that the chair's axle could go straight on from the middle, as far as that was sounded
     leads_into_hall: bool
     is_ramp: bool
-    is_framed: bool  # a wall goes on from both jambs, unlike a gap beside furniture
+    is_framed: bool  # a wall or a leaf goes on from both jambs, unlike a gap beside furniture
+    is_wide: bool  # more so than a single door; a hall that goes on past a crossing looks like this
 
     @property
     def distance(self) -> float:
@@ -86,10 +91,14 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
     is_in = (np.abs(spots) < _JUST_THROUGH) & (np.abs(across.real) < 0.6) & (np.abs((spots / across).real) < half)
     through = 1j * across * np.copysign(1, (np.where(is_in, 1, spots) / (1j * across)).real)
     walls = [field.at(spots[:, None] + way * (room[:, None] + _WALL) * across[:, None]) for way in (1, -1)]
-    sounded = field.at(spots[:, None] + through[:, None] * _BEYOND) >= half
-    depth = np.logical_and.accumulate(sounded, axis=1).sum(axis=1) * _BEYOND[0]
+    sounded = field.at(spots[:, None, None] + through[:, None, None] * _VEERS * _BEYOND) >= half
+    depth = np.logical_and.accumulate(sounded, axis=2).sum(axis=2).max(axis=1) * _BEYOND[0]
     good = np.minimum(*(wall.max(axis=1) for wall in walls)) < _ON_WALL
-    framed = np.maximum(*(wall[:, :2].max(axis=1) for wall in walls)) < _ON_WALL / 2
+    left, right = (wall[:, :2].max(axis=1) < _ON_WALL / 2 for wall in walls)
+    leaves = [_has_leaf(field, spots + way * room * across, way * across) for way in (1, -1)]
+    wide = 2 * room > _LONGEST_LEAF
+    hung = ((left & leaves[1]) | (right & leaves[0])) & ~wide
+    framed = (left & right) | hung
     for way in (1, -1):  # neither jamb is a stool that the chair could as well go round
         jambs = spots + way * room * across
         good &= field.at(jambs[:, None] + way * across[:, None] * _ROUND_JAMB).min(axis=1) < _ON_WALL / 2
@@ -99,7 +108,7 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
         sides_of_ramp = (spots + _ALONG * through)[:, None] + room[:, None] * across[:, None] * np.array([1, -1])
         on_ramp = to_drop.at(sides_of_ramp).max(axis=1) < _ON_WALL
     good |= on_ramp
-    good &= (depth >= _LEAST_BEYOND) & (field.at(spots - _ALONG * through) > room + _LEAST_WIDENING)
+    good &= (depth >= _LEAST_BEYOND) & (hung | (field.at(spots - _ALONG * through) > room + _LEAST_WIDENING))
     # A nook between furniture and a wall leads nowhere.
     turning_off = (spots + (depth - _BEYOND[1]) * through)[:, None, None] + across[:, None, None] * _SIDEWAYS
     leads_aside = (field.at(turning_off).min(axis=2) >= half - _BRUSHING).any(axis=1)
@@ -112,14 +121,21 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
     for index in np.flatnonzero(good)[faults[good].argsort()]:
         middle = Pose(float(spots[index].real), float(spots[index].imag), cmath.phase(through[index]))
         if all(abs(middle.position - other.middle.position) > _APART for other in doorways):
-            walled = (field.at(middle.to_parent(_FORKS)).min(axis=1) < half).all()
+            beyond = middle.to_local(points)
+            beyond = beyond[beyond.real > _LONGEST_LEAF]
+            walled = (np.abs(_FORKS[..., None] - beyond).min(axis=(1, 2), initial=np.inf) < half).all()
             is_lift = depth[index] < _BEYOND[-2] and not leads_aside[index]
             into_hall = (walled or depth[index] < _BEYOND[-2] or _faces_wall(field, middle)) and not (
                 on_ramp[index] or is_lift
             )
-            is_framed = bool(framed[index])
-            doorways.append(Doorway(middle, float(depth[index]), bool(into_hall), bool(on_ramp[index]), is_framed))
+            kinds = map(bool, (into_hall, on_ramp[index], framed[index], wide[index]))
+            doorways.append(Doorway(middle, float(depth[index]), *kinds))
     return doorways
+
+
+def _has_leaf(field: Grid, jambs: np.ndarray, outwards: np.ndarray) -> np.ndarray:
+    on = field.at(jambs[:, None, None] + outwards[:, None, None] * _LEAF_ANGLES * _LEAF) < _ON_WALL / 2
+    return np.asarray((on[..., :-1].all(axis=2) & ~on[..., -1]).any(axis=1))
 
 
 def _faces_wall(field: Grid, middle: Pose) -> bool:
