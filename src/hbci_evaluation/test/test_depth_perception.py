@@ -51,6 +51,7 @@ class Rig:
             None if cloud else ImageSampler(self.mount, Intrinsics(c.width, c.height, c.focal, c.focal, *c.centre))
         )
         self.height, self.edit, self.ever = lambda x: 0.0, lambda depths: depths, []
+        self.roll = 0.0
 
     def drive(self, distance=0.0, turn=0.0, steps=None):
         steps = steps or max(round(max(abs(distance), abs(turn)) / 0.05), 5)
@@ -59,7 +60,7 @@ class Rig:
             self.pose = pose = self.pose.moved(distance / steps, turn / steps)
             rise = self.height(pose.x + 0.45) - self.height(pose.x)
             pitch = self.rocking * math.sin(9 * self.time) - math.atan(rise / 0.45) * math.cos(pose.yaw)
-            axes = rotation(pose.yaw, pitch, self.rocking * math.sin(7 * self.time))
+            axes = rotation(pose.yaw, pitch, self.roll + self.rocking * math.sin(7 * self.time))
             position = np.array([pose.x, pose.y, self.height(pose.x)])
             depths = self.edit(self.camera.spoil(self.camera.render(self.scene, position, axes)))
             self.watch.track.add(self.time, pose, STILL)
@@ -225,6 +226,21 @@ def test_a_chair_that_leans_forward_keeps_further_from_a_table_top():
     upright = rig.first_in_lane()
     rig.height = lambda x: -0.04 * x
     assert 0.012 < upright - rig.drive(steps=12).first_in_lane() < 0.05
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_chair_that_leans_sideways_keeps_further_from_the_jamb_on_that_side(side):
+    def gaps():
+        points = rig.pose.to_local(rig.found())
+        return np.array([distances(rig.chair, points[way * points.imag > 0]).min() for way in (side, -side)])
+
+    jambs = [box((1.2, 1.3), y, (0, 2)) for y in ((0.42, 0.8), (-0.8, -0.42))]
+    rig = Rig([floor(), *jambs], rocking=0).drive(steps=12).drive(1.2)
+    upright, rig.roll = gaps(), -side * math.radians(2)
+    rig.drive(steps=3)
+    low_side, high_side = upright - gaps()
+    assert 0.012 < low_side < 0.04
+    assert abs(high_side) < 0.003
 
 
 def test_what_was_seen_only_from_afar_keeps_a_wider_margin():

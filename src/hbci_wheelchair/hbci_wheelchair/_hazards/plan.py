@@ -1,5 +1,7 @@
 """The marks as seen from above: for the guard, and for a picture."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hbci_core._hazards import Hazard
@@ -13,6 +15,19 @@ _WALL_REACH = 2.5  # metres from the axle
 _DOUBT_AWAY, _DOUBT_TRAVEL, _MOST_DOUBT = (1.6, 0.035), (3.0, 0.006), 0.06
 
 
+class Lean(NamedTuple):
+    """Radians by which the chair leans each way, as with its drive wheels on a rug, or one of them on a sill."""
+
+    forward: float
+    left: float
+    right: float
+
+    def towards(self, chair: Chair, points: np.ndarray) -> np.ndarray:
+        side = chair.width / 2
+        ahead = (points.real > chair.front) & (np.abs(points.imag) < side)
+        return np.asarray(self.forward * ahead + self.left * (points.imag > side) + self.right * (points.imag < -side))
+
+
 def walls(marks: Marks, centre: complex, height: float) -> np.ndarray:
     """Where walls and door frames near the chair were seen at a laser's `height`."""
     near = Cells(centre, NEAR_CELL)
@@ -23,11 +38,11 @@ def walls(marks: Marks, centre: complex, height: float) -> np.ndarray:
 
 
 def outlines(
-    marks: Marks, chair: Chair, pose: Pose, travel: float, lean: float, walls_within: float
+    marks: Marks, chair: Chair, pose: Pose, travel: float, lean: Lean, walls_within: float
 ) -> dict[Hazard, np.ndarray]:
     """For the guard, in the chair's frame: each area's outline and a lattice, drawn in by their doubt.
 
-    A chair that `lean`s forward, by so many radians, is nearer to what is high ahead of it.
+    A chair that leans is nearer to what is high on that side.
     Walls beyond `walls_within` are left to the lasers: at 3 m the camera's error would hide a door.
     """
     fine, near = Cells(pose.position, CELL), Cells(pose.position, NEAR_CELL)
@@ -37,8 +52,7 @@ def outlines(
     doubts = _DOUBT_AWAY[1] * np.maximum(marks.away - _DOUBT_AWAY[0], 0.0)
     doubts += _DOUBT_TRAVEL[1] * np.maximum(travel - marks.travel - _DOUBT_TRAVEL[0], 0.0)
     doubts = np.minimum(doubts, _MOST_DOUBT) * ~is_wall  # the lasers place those
-    ahead = pose.to_local(marks.position)
-    doubts += lean * np.maximum(marks.z, 0.0) * ((ahead.real > chair.front) & (np.abs(ahead.imag) < chair.width / 2))
+    doubts += lean.towards(chair, pose.to_local(marks.position)) * np.maximum(marks.z, 0.0)
     plan = {}
     for kind, chosen in _by_kind(marks, near).items():
         chosen &= ~is_wall | (np.abs(marks.position - pose.position) < walls_within)

@@ -28,7 +28,8 @@ _LEARNING_TRAVEL = 5.0  # metres over which it is learned after that; more than 
 _FIRST_NOISE = 0.008  # until it is measured; a stereo camera has about half of it
 _NOISY = 5e-4  # metres of the floor's σ for each metre of range
 _FROZEN_TRAVEL = 0.1  # metres, over which a noisy picture cannot stay the same
-_LEAN_GAIN, _UPRIGHT = 0.2, math.radians(0.4)  # the share of each picture, and a lean that may be noise
+# The share of each picture in the lean, forward and sideways. A chair pitches at every start, and rolls only on a sill.
+_LEAN_GAINS, _UPRIGHT = np.array([0.2, 0.6]), math.radians(0.4)  # the second is a lean that may be noise
 _NEAR_WALLS = 2.1  # metres from the axle
 _SLOPE_CELL = 0.2  # metres
 _USUAL_LASER_HEIGHT = 0.15  # metres
@@ -39,7 +40,7 @@ _DEAD_RECKONING = 3.0  # metres that zones are placed by odometry alone
 class SensorState:
     fault: Rule | None = None
     mount_error: np.ndarray = field(default_factory=lambda: np.zeros(2))  # the floor's rise to the front and left
-    lean: float = 0.0  # radians forward, less the rocking; as when the drive wheels stand on a rug
+    lean: np.ndarray = field(default_factory=lambda: np.zeros(2))  # radians forward and left, less the rocking
     answered: float = 1.0
     noise: float = _FIRST_NOISE
     at_void: bool = False  # little answers, and the chair has seen why
@@ -92,7 +93,7 @@ class HazardWatch:
             return
         state.looks += 1
         state.noise += (sighting.noise - state.noise) / min(state.looks, _FIRST_LOOKS)
-        state.lean += (float(sighting.tilt[0]) * (state.looks > 1) - state.lean) * _LEAN_GAIN
+        state.lean += (sighting.tilt * (state.looks > 1) - state.lean) * _LEAN_GAINS
         gain = 1 / state.looks if state.looks <= _FIRST_LOOKS else min(moved / _LEARNING_TRAVEL, 1 / _FIRST_LOOKS)
         state.mount_error = np.clip(
             state.mount_error + gain * sighting.tilt, -_LARGEST_MOUNT_ERROR, _LARGEST_MOUNT_ERROR
@@ -131,6 +132,11 @@ class HazardWatch:
     def located(self) -> bool:
         return self.track.travel - self._located_at < _DEAD_RECKONING
 
+    @property
+    def _lean(self) -> plan.Lean:
+        forward, left = np.array([np.zeros(2), *(state.lean for state in self.sensors.values())]).T
+        return plan.Lean(*(max(float(one.max()) - _UPRIGHT, 0.0) for one in (forward, left, -left)))
+
     def report(self) -> Report | None:
         """None until there is odometry."""
         if not self.track.newest:
@@ -153,8 +159,7 @@ class HazardWatch:
             found = plan.picture(self._memory.marks, pose)
         else:
             walls_within = max(_NEAR_WALLS, self._coverage.reach)
-            lean = max([0.0, *(state.lean - _UPRIGHT for state in self.sensors.values())])
-            found = plan.outlines(self._memory.marks, self._chair, pose, self.track.travel, lean, walls_within)
+            found = plan.outlines(self._memory.marks, self._chair, pose, self.track.travel, self._lean, walls_within)
         if self._keep_out and self.located:
             found[Hazard.KEEP_OUT] = self._keep_out.near(compose(self._on_map, pose), filled)
         return {kind: points for kind, points in found.items() if len(points)}
