@@ -118,6 +118,25 @@ def test_a_wall_too_near_for_the_laser_to_measure_is_not_worn_away(mount, number
     assert 0.025 < 1.1 - ride.body.pose.x - 0.75 < 0.09
 
 
+@pytest.mark.parametrize(("point", "stays"), [(0.785 + 0.4j, True), (0.76 + 0.41j, False)], ids=["at it", "in air"])
+def test_a_corner_too_near_for_the_laser_to_measure_is_not_worn_away(point, stays):
+    ride = ride_in([ROOM], "corners", furniture=[(0.8, 0.375, 1.2, 0.4)][: int(stays)], dropouts=0.0)
+    memory = ride._surroundings._obstacles
+    memory.recall(np.array([point]), np.array([0.15]), 0.0)
+    push(ride, STILL, 2)
+    assert (point in memory.points) == stays
+
+
+def test_a_ramp_that_the_laser_meets_close_ahead_is_left_to_the_guard():
+    ride = ride_in([(-3, -2, 1.7, 2)], "corners")
+    layer, slope = HazardLayer(ride._chair), 1.7 + 1j * np.arange(-0.6, 0.7, 0.2)
+    ride._surroundings.add_layer(layer)
+    layer.add(ride._now, ride._surroundings.pose_at(ride._now), Report(ride._now, slope=slope))
+    view = ride._surroundings.view(ride._now + 0.01)
+    assert np.abs(view.points - 1.7).min() > 0.5
+    assert np.abs(view.earlier - 1.7).min() < 0.05
+
+
 def test_a_skid_that_the_wheels_do_not_report_does_not_move_what_is_remembered():
     ride = ride_in([ROOM], "footrest")
     push(ride, Velocity(0.25, 0), 3)

@@ -9,6 +9,7 @@ from hbci_core.chair import Chair, Velocity
 NO_POINTS = np.empty(0, complex)
 _STEP = 0.02  # metres between the poses that are checked along an arc
 _GRAIN = 0.002  # metres to which a travel between two of them is rounded down
+_CELL_ROW = 1 << 24
 _FIRM_DOUBT, _NEVER_NEARER, _OUTSIDE = 0.025, 0.04, 0.005  # metres
 
 
@@ -86,6 +87,11 @@ def outline(chair: Chair, offset: float, spacing: float) -> np.ndarray:
     corners = chair.corners + offset * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
     sides = zip(corners, np.roll(corners, -1), strict=True)
     return np.concatenate([np.linspace(a, b, math.ceil(abs(b - a) / spacing), endpoint=False) for a, b in sides])
+
+
+def _cell_keys(points: np.ndarray, size: float) -> np.ndarray:
+    """One number for the cell that each point lies in. Those of neighbours differ by 1 and by `_CELL_ROW`."""
+    return np.asarray(np.rint(points.real / size) * _CELL_ROW + np.rint(points.imag / size), np.intp)
 
 
 def thinned(points: np.ndarray, spacing: float) -> np.ndarray:

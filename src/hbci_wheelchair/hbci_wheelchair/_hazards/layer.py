@@ -6,6 +6,7 @@ import numpy as np
 
 from hbci_core.chair import Chair, Pose
 from hbci_wheelchair._hazards.report import FLOOR_CELL, Report
+from hbci_wheelchair.geometry import _cell_keys
 from hbci_wheelchair.perception._layers import Findings
 from hbci_wheelchair.rules import Rule, is_recent
 
@@ -34,8 +35,4 @@ class HazardLayer:
         free = self._report.free
         if not len(free) or not len(points):
             return np.zeros(len(points), bool)
-        return np.isin(_cells(self._pose.to_local(points)), _cells(free))
-
-
-def _cells(points: np.ndarray) -> np.ndarray:
-    return np.asarray(np.rint(points.real / FLOOR_CELL) * 1024 + np.rint(points.imag / FLOOR_CELL), np.intp)
+        return np.isin(_cell_keys(self._pose.to_local(points), FLOOR_CELL), _cell_keys(free, FLOOR_CELL))

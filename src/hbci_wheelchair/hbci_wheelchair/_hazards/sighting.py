@@ -11,6 +11,7 @@ from hbci_wheelchair._hazards.masks import dilated, minimum_3x3, neighbours, ope
 from hbci_wheelchair._hazards.panorama import Panorama
 from hbci_wheelchair._hazards.ramps import find_incline, find_ramp, find_sides
 from hbci_wheelchair._hazards.steps import continue_steps
+from hbci_wheelchair.geometry import _CELL_ROW, _cell_keys
 
 REACH = 3.0  # metres from the sensor, over the floor; farther readings are too coarse to mark
 _TRACED_REACH = 3.8  # a ramp is followed farther, to where a laser meets it
@@ -29,7 +30,7 @@ _SMOOTH = 0.02  # metres by which a surface may depart from its neighbouring ray
 _NOISE_JUMP = 1.5  # beyond this times the usual, an estimate of noise has been misled by clutter
 _OVER_DOUBTFUL = 0.3  # metres of a ray, before its end on doubtful floor, that prove nothing
 _KERB = 0.22  # metres of height, up to which something may be a step
-_AROUND = np.add.outer([-1024, 0, 1024], [-1, 0, 1]).ravel()
+_AROUND = np.add.outer([-_CELL_ROW, 0, _CELL_ROW], [-1, 0, 1]).ravel()
 _VEIL = 6.0  # bin widths of depth between neighbours, beyond which no real surface is so near edge-on
 # The least height and width of a hole that counts: about 20 cm each way ahead of the footrest, and 30 by 45 cm.
 _HOLE, _LARGE_HOLE = np.radians([4, 8]), np.radians([6, 18])
@@ -45,10 +46,6 @@ def levelling(tilt: np.ndarray) -> np.ndarray:
 
 def on_ground(spots: np.ndarray) -> np.ndarray:
     return np.array([spots.real, spots.imag, np.zeros(len(spots))], np.float32)
-
-
-def _cells(spots: np.ndarray) -> np.ndarray:
-    return np.asarray(np.floor(spots.real / _SAME_SURFACE) * 1024 + np.floor(spots.imag / _SAME_SURFACE), np.intp)
 
 
 class Sighting:
@@ -168,7 +165,8 @@ class Sighting:
         plan = x + 1j * y
         found = plan[brinks]
         if len(found):  # the foot of a wall is no step
-            found = found[~np.isin(_cells(found), _cells(plan[self._raised & ~low])[:, None] + _AROUND)]
+            walls = _cell_keys(plan[self._raised & ~low], _SAME_SURFACE)[:, None] + _AROUND
+            found = found[~np.isin(_cell_keys(found, _SAME_SURFACE), walls)]
         ground = low & (distance < REACH)
         return continue_steps(found, plan[ground], z[ground], self._has_in_view)
 

@@ -88,7 +88,7 @@ def _nearest(points: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def on_slope(points: np.ndarray, slope: np.ndarray, beyond: float) -> np.ndarray:
-    """Which of a laser's points, in the chair's frame, are a ramp. Those within `beyond` metres are never doubted."""
+    """Which of a laser's points, in the chair's frame, are a ramp. None is within `beyond` metres."""
     found = (np.abs(points) > beyond) & (np.abs(points - slope.mean()) < np.abs(slope - slope.mean()).max() + _ON_SLOPE)
     found[found] = (np.abs(points[found, None] - slope) < _ON_SLOPE).any(axis=1)
     return np.asarray(found)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hbci_core.chair import Chair, Pose
-from hbci_wheelchair.geometry import NO_POINTS, _drawn_in, distances
+from hbci_wheelchair.geometry import NO_POINTS, _cell_keys, _drawn_in, distances
 from hbci_wheelchair.perception._reading import Reading
 
 _CELL = 0.025  # metres; one point is kept in each
@@ -79,6 +79,8 @@ class ObstacleMemory:
         through = (beyond > tolerance * (1 + 2 * too_near)) | (
             reading.open[before] & reading.open[after] & (facts[_STIRRED] > 0)
         )
+        if len(missed := np.flatnonzero(through & too_near)):
+            through[missed] = _is_clear_beside(reading, local[missed])
         facts[_MISSED] += through & level
         level &= ~too_near
         afresh = level & (np.maximum(np.abs(first), np.abs(second)) <= tolerance)
@@ -121,9 +123,17 @@ class ObstacleMemory:
         self._resting, self._resting_facts, self._centre = points[resting], facts[:, resting], centre
 
 
+def _is_clear_beside(reading: Reading, local: np.ndarray) -> np.ndarray:
+    """Whether the beams pass a cell's width to each side too. A corner that is too near to measure is not put back."""
+    across = 1j * _CELL * np.exp(1j * np.angle(local - reading.layout.origin))
+    before, after, distance = reading.locate(np.concatenate([local + across, local - across]))
+    passes = (np.fmax(reading.shown[before], reading.shown[after]) > distance) | reading.open[before]
+    return np.asarray(passes.reshape(2, -1).all(axis=0))
+
+
 def _one_in_each_cell(points: np.ndarray) -> np.ndarray:
     """The index of the first point in each cell, in their order."""
-    keys = np.rint(points.real / _CELL) * 2.0**24 + np.rint(points.imag / _CELL)
+    keys = _cell_keys(points, _CELL)
     order = keys.argsort(kind="stable")
     first = np.ones(len(keys), bool)
     first[order[1:]] = keys[order[1:]] != keys[order[:-1]]

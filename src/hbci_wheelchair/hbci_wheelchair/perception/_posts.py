@@ -9,7 +9,7 @@ from hbci_core.chair import Chair
 from hbci_wheelchair.geometry import NO_POINTS, distances
 
 _CELL = 0.05  # metres
-_THICKEST, _ALONE = 0.13, 0.3  # metres from a post's returns within which there are more, and beyond which none
+_THICKEST, _ALONE = 0.14, 0.3  # metres from a post's returns within which there are more, and beyond which none
 _UNCOVERED, _MARKED = 0.08, 0.3  # metres to floor that no camera has seen, and to a camera's marks
 _OVERHANG = 0.16  # metres by which a table top or a foot may reach past its leg
 _WIDEST = 1.8  # metres between two legs of one table
@@ -29,15 +29,20 @@ def assumed_tops(chair: Chair, returns: np.ndarray, uncovered: np.ndarray, marks
     return np.asarray(points[distances(chair, points) > _CLEAR])
 
 
+def lone(spots: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """The spots that belong to something thin, with nothing else near it."""
+    apart = np.abs(spots[:, None] - among)
+    return np.asarray(spots[~((apart > _THICKEST) & (apart < _ALONE)).any(axis=1)])
+
+
 def _posts(returns: np.ndarray, uncovered: np.ndarray, marks: np.ndarray) -> list[complex]:
     if not len(uncovered):
         return []
     reach = np.abs(uncovered).max()
     returns = returns[np.abs(returns) < reach + _ALONE]
     spots = (np.unique(np.round(returns / _CELL)) * _CELL).astype(np.complex64)
-    apart = np.abs(spots[:, None] - spots)
     posts: list[complex] = []
-    for spot in spots[~((apart > _THICKEST) & (apart < _ALONE)).any(axis=1) & (np.abs(spots) < reach)]:
+    for spot in lone(spots[np.abs(spots) < reach], spots):
         own = returns[np.abs(returns - spot) < _THICKEST]
         post = complex(own.mean())
         is_known = np.abs(np.append(marks, posts) - post).min(initial=np.inf) < _MARKED

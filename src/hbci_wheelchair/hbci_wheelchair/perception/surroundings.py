@@ -35,7 +35,7 @@ class View:
     pose: Pose
     velocity: Velocity
     points: np.ndarray  # every obstacle: what the newest scans show, what is remembered, and the hazards
-    earlier: np.ndarray  # what a scan has seen through, but not yet often enough to be sure
+    earlier: np.ndarray  # only the guard heeds these: what scans have begun to see through, or may be a ramp
     unseen: np.ndarray  # the edge of the floor that has been shown free, where no obstacle ends it
     movers: list[Mover]
     hazards: dict[Rule, np.ndarray] = field(default_factory=dict)  # those of `points` that have a rule of their own
@@ -258,7 +258,9 @@ class Surroundings:
             findings = layer.findings(now, odometry)
             slow = np.concatenate([slow, odometry.to_local(findings.slow)])
             if len(slope := odometry.to_local(findings.slope)):  # or the chair would steer round a ramp
-                points, earlier = (some[~on_slope(some, slope, self._horizon)] for some in (points, earlier))
+                doubted = on_slope(points, slope, self._chair.swing + _WATCHED)
+                points, earlier = points[~doubted], np.concatenate([earlier, points[doubted]])
+                earlier = earlier[~on_slope(earlier, slope, self._horizon)]
                 movers = [one for one in movers if not on_slope(np.array([one.position]), slope, self._horizon)[0]]
             placed = placer.obstacles(findings, odometry, points, self._odometry.velocity.angular)
             for rule, found in placed.items():

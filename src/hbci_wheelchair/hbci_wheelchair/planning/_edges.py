@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbci_core.chair import Chair, Pose, wrap
+from hbci_wheelchair.perception._posts import lone
 from hbci_wheelchair.planning._path import pose_in_parent
 
 _REACH_AHEAD, _REACH_ASIDE = 2.5, 1.5  # metres from the footprint within which something is pulled up to
@@ -21,7 +22,7 @@ _SHORTEST_EDGE = 0.25  # metres; anything less, such as a post, has no direction
 _EDGE_BREAK = 0.5  # metres without a point at which an edge ends
 _SHORT_EDGE, _WALLS_WITHIN = 1.0, 1.5  # metres
 _CORRECTIONS = np.radians(np.arange(-14, 15))
-_LEG_SIZE, _LEG_SPACING = 0.15, 2.0  # metres: the thickest table leg, and the widest table
+_LEG_SPACING = 2.0  # metres, of the widest table
 LEG_INSET = 0.1  # metres by which a table top that no sensor sees is taken to overhang its legs
 
 
@@ -94,7 +95,8 @@ def _squared(edge: Edge, points: np.ndarray) -> Edge:
     turn = float(_CORRECTIONS[np.argmax([(np.bincount(row) ** 2).sum() for row in bins])])
     first, last = edge.ends
     frame = pose_in_parent(edge.frame, Pose(0.0, (first + last) / 2, turn))
-    on = _foremost(frame.to_local(points[np.abs(frame.to_local(points)) < (last - first) / 2]), 0.0, _ON_EDGE)
+    local = frame.to_local(points)
+    on = _foremost(local[np.abs(local) < (last - first) / 2], 0.0, _ON_EDGE)
     if abs(turn) == _CORRECTIONS[-1] or not len(on):
         return edge
     offset = float(np.clip(np.median(on.real), -_EDGE_BIN, _EDGE_BIN))
@@ -114,8 +116,7 @@ def _between_legs(chair: Chair, points: np.ndarray, before: float) -> Edge | Non
     """A laser sees only a table's legs. Two lone posts, one on each side of the way, are taken for its front."""
     points = np.unique(np.round(points / _ON_EDGE)) * _ON_EDGE
     ahead = points[(points.real > chair.front) & (points.real < before - LEG_INSET) & (abs(points.imag) < _LEG_SPACING)]
-    apart = np.abs(ahead[:, None] - points[np.abs(points) < before + 2 * _LEG_SPACING])
-    posts = ahead[~((apart > _LEG_SIZE) & (apart < 2 * _LEG_SIZE)).any(axis=1)]
+    posts = lone(ahead, points[np.abs(points) < before + 2 * _LEG_SPACING])
     pairs = [(left, right) for left in posts[posts.imag > 0] for right in posts[posts.imag < 0]]
     pairs = [
         (left, right)
