@@ -243,6 +243,12 @@ def test_a_chair_that_leans_sideways_keeps_further_from_the_jamb_on_that_side(si
     assert abs(high_side) < 0.003
 
 
+def test_a_lampshade_hides_its_own_back_and_a_door_frame_does_not():
+    rig = Rig([floor(), box((1.8, 2.15), (0.4, 0.75), (1.15, 1.45)), box((1.8, 1.9), (-1.5, -0.4), (0, 2))]).drive(0.3)
+    assert np.abs(rig.found(Hazard.OVERHANG) - (2.15 + 0.6j)).min() < 0.08
+    assert rig.found()[rig.found().imag < 0].real.max() < 2.0
+
+
 def test_what_was_seen_only_from_afar_keeps_a_wider_margin():
     def apparent_gap(seen_from):
         rig = Rig([floor(), box((2.6, 2.85), (-0.05, 0.05), (0, 0.1))], rocking=0)

@@ -26,7 +26,7 @@ class Marks:
     seen: np.ndarray
     travel: np.ndarray  # the chair's, when it was seen
     misses: np.ndarray
-    away: np.ndarray  # metres from the axle, when it was seen
+    offset: np.ndarray  # from the axle to it, when it was seen
 
     def __getitem__(self, which: np.ndarray) -> "Marks":
         return Marks(*(getattr(self, field.name)[which] for field in fields(self)))
@@ -80,5 +80,5 @@ def averaged(pose: Pose, found: dict[Hazard, np.ndarray], time: float, travel: f
     key, group, counts = np.unique(keys, return_inverse=True, return_counts=True)
     x, y, z = (np.bincount(group, part) / counts for part in (position.real, position.imag, z))
     now = np.full(len(key), time)
-    misses, away = np.zeros(len(key), np.int8), np.abs(x + 1j * y - pose.position)
-    return Marks(x + 1j * y, z, key >> 40, key, now, now, np.full(len(key), travel), misses, away)
+    misses, offset = np.zeros(len(key), np.int8), x + 1j * y - pose.position
+    return Marks(x + 1j * y, z, key >> 40, key, now, now, np.full(len(key), travel), misses, offset)

@@ -45,7 +45,7 @@ class HazardMemory:
         if len(fresh.key):
             keep &= ~_is_among(old.key, fresh.key)
             # From afar a mark may be 8 cm off, and close a doorway. A nearer look at the same thing replaces it.
-            coarse = keep & (old.kind == Hazard.OBSTACLE) & (old.away > _NEARER * np.abs(local))
+            coarse = keep & (old.kind == Hazard.OBSTACLE) & (np.abs(old.offset) > _NEARER * np.abs(local))
             coarse &= cells.beside(fresh.position)[where]
             keep[coarse] = ~_is_among(old.key[coarse, None] + BOXES_AROUND, fresh.key).any(axis=1)
         for key in np.unique(old.key[old.key < 0]):  # an assumed edge ends where it is seen through

@@ -8,11 +8,12 @@ from hbci_core._hazards import Hazard
 from hbci_core.chair import Chair, Pose
 from hbci_wheelchair._hazards.marks import CELL, LAYER, LOW, NEAR_CELL, WALL, Cells, Marks
 from hbci_wheelchair._hazards.masks import minimum_3x3
-from hbci_wheelchair.geometry import _drawn_in
+from hbci_wheelchair.geometry import _cell_keys, _drawn_in, distances
 
 _WALL_REACH = 2.5  # metres from the axle
 # Metres up to which a mark is as sure as any, and its doubt for each metre more: of range, and driven since.
 _DOUBT_AWAY, _DOUBT_TRAVEL, _MOST_DOUBT = (1.6, 0.035), (3.0, 0.006), 0.06
+_HEAD, _DEPTHS, _CLEAR = 1.2, np.array([0.1, 0.2, 0.3, 0.4]), 0.04  # metres: high, behind a mark, and from the chair
 
 
 class Lean(NamedTuple):
@@ -49,7 +50,7 @@ def outlines(
     where = near.index(marks.position)
     low, tall = (_near_obstacles(marks, near, level)[where] for level in (marks.z < LOW, marks.z > WALL))
     is_wall = (marks.kind == Hazard.OBSTACLE) & low & tall
-    doubts = _DOUBT_AWAY[1] * np.maximum(marks.away - _DOUBT_AWAY[0], 0.0)
+    doubts = _DOUBT_AWAY[1] * np.maximum(np.abs(marks.offset) - _DOUBT_AWAY[0], 0.0)
     doubts += _DOUBT_TRAVEL[1] * np.maximum(travel - marks.travel - _DOUBT_TRAVEL[0], 0.0)
     doubts = np.minimum(doubts, _MOST_DOUBT) * ~is_wall  # the lasers place those
     doubts += lean.towards(chair, pose.to_local(marks.position)) * np.maximum(marks.z, 0.0)
@@ -64,7 +65,17 @@ def outlines(
         inner |= minimum_3x3(near.mask(near.index(means))).ravel()[near.index(means)]
         kept = ~inner | ((cell % fine.side % 3 == 0) & (cell // fine.side % 3 == 0))
         plan[kind] = _drawn_in(chair, pose.to_local(means[kept]), doubt[kept])
+    if len(hidden := pose.to_local(_hidden_backs(marks, near))):
+        plan[Hazard.OVERHANG] = np.append(plan[Hazard.OVERHANG], hidden[distances(chair, hidden) > _CLEAR])
     return plan
+
+
+def _hidden_backs(marks: Marks, near: Cells) -> np.ndarray:
+    """A camera cannot look over what hangs at its own height, such as a lampshade. That is given some depth."""
+    high = (marks.kind == Hazard.OBSTACLE) & (marks.z > _HEAD) & marks.confirmed
+    high &= ~_near_obstacles(marks, near, marks.z < WALL)[near.index(marks.position)]
+    backs = (marks.position[high, None] + _DEPTHS * np.exp(1j * np.angle(marks.offset[high, None]))).ravel()
+    return np.asarray(backs[np.unique(_cell_keys(backs, NEAR_CELL), return_index=True)[1]])
 
 
 def picture(marks: Marks, pose: Pose) -> dict[Hazard, np.ndarray]:

@@ -10,7 +10,7 @@ from hbci_wheelchair.geometry import NO_POINTS, distances
 
 _CELL = 0.05  # metres
 _THICKEST, _ALONE = 0.14, 0.3  # metres from a post's returns within which there are more, and beyond which none
-_UNCOVERED, _MARKED = 0.08, 0.3  # metres to floor that no camera has seen, and to a camera's marks
+_UNCOVERED, _MARKED = 0.08, 0.13  # metres to floor that no camera has seen, and to a camera's marks
 _OVERHANG = 0.16  # metres by which a table top or a foot may reach past its leg
 _WIDEST = 1.8  # metres between two legs of one table
 _RING = _OVERHANG * np.exp(1j * np.linspace(0, math.tau, 20, endpoint=False))
@@ -45,7 +45,7 @@ def _posts(returns: np.ndarray, uncovered: np.ndarray, marks: np.ndarray) -> lis
     for spot in lone(spots[np.abs(spots) < reach], spots):
         own = returns[np.abs(returns - spot) < _THICKEST]
         post = complex(own.mean())
-        is_known = np.abs(np.append(marks, posts) - post).min(initial=np.inf) < _MARKED
+        is_known = np.abs(marks - post).min(initial=np.inf) < _MARKED or any(abs(post - one) < _ALONE for one in posts)
         if len(own) > 1 and not is_known and np.abs(uncovered - post).min() < _UNCOVERED:
             posts.append(post)
     return posts
