@@ -6,14 +6,14 @@ from collections.abc import Iterator
 BY_DEFAULT = False  # it needs MuJoCo
 # Each task's share of --runs. Those with lasers alone come on top.
 SHARES = {
-    "trip": 0.08,
+    "trip": 0.16,
     "door": 0.16,
     "ramp-up": 0.06,
     "ramp-down": 0.06,
     "dock": 0.12,
     "lift": 0.02,
-    "aim": 0.5,
-    "trip-lasers": 0.06,
+    "aim": 0.42,
+    "trip-lasers": 0.24,
 }
 
 
