@@ -337,6 +337,12 @@ def test_legs_behind_the_chair_carry_a_table_top_until_the_camera_has_looked(loo
     assert looked or np.abs(tops + 1.04).min() < 0.05
 
 
+def test_an_assumed_top_does_not_give_way_as_the_chair_nears_it():
+    leg = 0.51j + np.array([0, 0.01, 0.01j])
+    found = Placer(Chair()).obstacles(Findings(slow=np.array([0.55j, 1j])), Pose(), leg, 0.0)
+    assert distances(Chair(), found[Rule.OVERHANG]).min() < 0.03
+
+
 def test_a_mark_that_agrees_with_the_lasers_is_not_moved_by_an_older_ones_error():
     jamb, stale, fresh = np.linspace(0.6j, 0.75j, 8), np.array([-0.05 + 0.55j]), np.array([0.63j])
     placed = aligned(Findings({Rule.OBSTACLE: fresh}, walls=stale), jamb)

@@ -35,6 +35,11 @@ def _drawn_in(chair: Chair, points: np.ndarray, doubt: np.ndarray) -> np.ndarray
     return np.asarray(points - offsets * (np.maximum(np.minimum(doubt, away - _NEVER_NEARER), firm) / away))
 
 
+def _outside(chair: Chair, assumed: np.ndarray) -> np.ndarray:
+    """Where the chair stands, there is nothing. What is left is as firm as a wall, or the chair could edge into it."""
+    return np.asarray(assumed[distances(chair, assumed) > 2 * _OUTSIDE])
+
+
 def pace(chair: Chair, velocity: Velocity) -> float:
     """The speed of the fastest corner. Travel along an arc is measured by it, so a turn on the spot travels too."""
     turn = abs(velocity.angular)
@@ -91,7 +96,8 @@ def outline(chair: Chair, offset: float, spacing: float) -> np.ndarray:
 
 def _cell_keys(points: np.ndarray, size: float) -> np.ndarray:
     """One number for the cell that each point lies in. Those of neighbours differ by 1 and by `_CELL_ROW`."""
-    return np.asarray(np.rint(points.real / size) * _CELL_ROW + np.rint(points.imag / size), np.intp)
+    x, y = (np.rint(part / size).astype(np.intp) for part in (points.real, points.imag))
+    return np.asarray(x * _CELL_ROW + y)
 
 
 def thinned(points: np.ndarray, spacing: float) -> np.ndarray:

@@ -8,12 +8,12 @@ from hbci_core._hazards import Hazard
 from hbci_core.chair import Chair, Pose
 from hbci_wheelchair._hazards.marks import CELL, LAYER, LOW, NEAR_CELL, WALL, Cells, Marks
 from hbci_wheelchair._hazards.masks import minimum_3x3
-from hbci_wheelchair.geometry import _cell_keys, _drawn_in, distances
+from hbci_wheelchair.geometry import _cell_keys, _drawn_in, _outside
 
 _WALL_REACH = 2.5  # metres from the axle
 # Metres up to which a mark is as sure as any, and its doubt for each metre more: of range, and driven since.
 _DOUBT_AWAY, _DOUBT_TRAVEL, _MOST_DOUBT = (1.6, 0.035), (3.0, 0.006), 0.06
-_HEAD, _DEPTHS, _CLEAR = 1.2, np.array([0.1, 0.2, 0.3, 0.4]), 0.04  # metres: high, behind a mark, and from the chair
+_HEAD, _DEPTHS = 1.2, np.array([0.1, 0.2, 0.3, 0.4])  # metres high, and behind a mark
 
 
 class Lean(NamedTuple):
@@ -66,7 +66,7 @@ def outlines(
         kept = ~inner | ((cell % fine.side % 3 == 0) & (cell // fine.side % 3 == 0))
         plan[kind] = _drawn_in(chair, pose.to_local(means[kept]), doubt[kept])
     if len(hidden := pose.to_local(_hidden_backs(marks, near))):
-        plan[Hazard.OVERHANG] = np.append(plan[Hazard.OVERHANG], hidden[distances(chair, hidden) > _CLEAR])
+        plan[Hazard.OVERHANG] = np.append(plan[Hazard.OVERHANG], _outside(chair, hidden))
     return plan
 
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from hbci_core.chair import Chair
-from hbci_wheelchair.geometry import NO_POINTS, distances
+from hbci_wheelchair.geometry import NO_POINTS, _outside
 
 _CELL = 0.05  # metres
 _THICKEST, _ALONE = 0.14, 0.3  # metres from a post's returns within which there are more, and beyond which none
@@ -14,7 +14,6 @@ _UNCOVERED, _MARKED = 0.08, 0.13  # metres to floor that no camera has seen, and
 _OVERHANG = 0.16  # metres by which a table top or a foot may reach past its leg
 _WIDEST = 1.8  # metres between two legs of one table
 _RING = _OVERHANG * np.exp(1j * np.linspace(0, math.tau, 20, endpoint=False))
-_CLEAR = 0.04  # metres from the chair; where it stands, there is nothing
 
 
 def assumed_tops(chair: Chair, returns: np.ndarray, uncovered: np.ndarray, marks: np.ndarray) -> np.ndarray:
@@ -23,10 +22,9 @@ def assumed_tops(chair: Chair, returns: np.ndarray, uncovered: np.ndarray, marks
     tops = [NO_POINTS, *(post + _RING for post in posts)]
     for one, other in combinations(posts, 2):
         line = np.linspace(one, other, math.ceil(abs(other - one) / _CELL))
-        if abs(other - one) < _WIDEST and distances(chair, line).min(initial=1.0) > _CLEAR:
+        if abs(other - one) < _WIDEST and len(_outside(chair, line)) == len(line):
             tops.append(line)
-    points = np.concatenate(tops)
-    return np.asarray(points[distances(chair, points) > _CLEAR])
+    return _outside(chair, np.concatenate(tops))
 
 
 def lone(spots: np.ndarray, among: np.ndarray) -> np.ndarray:
