@@ -337,6 +337,15 @@ def test_legs_behind_the_chair_carry_a_table_top_until_the_camera_has_looked(loo
     assert looked or np.abs(tops + 1.04).min() < 0.05
 
 
+@pytest.mark.parametrize("lasers_see", [False, True])
+def test_a_low_box_at_the_edge_of_the_view_goes_on_where_the_camera_has_not_looked(lasers_see):
+    rig = Rig([floor(), box((0.95, 1.3), (0.8, 1.25), (0, 0.12))], rocking=0).drive()
+    marks, hidden_corner = rig.found(Hazard.OBSTACLE), 0.95 + 1.2j
+    findings = Findings({Rule.OBSTACLE: marks}, slow=rig.report.uncovered)
+    found = Placer(rig.chair).obstacles(findings, Pose(), marks if lasers_see else NO_POINTS, 0.0)[Rule.OBSTACLE]
+    assert (np.abs(found - hidden_corner).min() < 0.08) != lasers_see
+
+
 def test_an_assumed_top_does_not_give_way_as_the_chair_nears_it():
     leg = 0.51j + np.array([0, 0.01, 0.01j])
     found = Placer(Chair()).obstacles(Findings(slow=np.array([0.55j, 1j])), Pose(), leg, 0.0)

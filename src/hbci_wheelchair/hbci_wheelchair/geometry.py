@@ -94,6 +94,13 @@ def outline(chair: Chair, offset: float, spacing: float) -> np.ndarray:
     return np.concatenate([np.linspace(a, b, math.ceil(abs(b - a) / spacing), endpoint=False) for a, b in sides])
 
 
+def _nearest(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The index of the nearest of `others`, by the largest p · o − |o|² / 2."""
+    rows = np.array([points.real, points.imag, np.ones(len(points))], np.float32)
+    columns = np.array([others.real, others.imag, np.abs(others) ** 2 / -2], np.float32)
+    return np.asarray((rows.T @ columns).argmax(axis=1))
+
+
 def _cell_keys(points: np.ndarray, size: float) -> np.ndarray:
     """One number for the cell that each point lies in. Those of neighbours differ by 1 and by `_CELL_ROW`."""
     x, y = (np.rint(part / size).astype(np.intp) for part in (points.real, points.imag))

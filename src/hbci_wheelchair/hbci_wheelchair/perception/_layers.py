@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from hbci_core.chair import Chair, Pose
-from hbci_wheelchair.geometry import NO_POINTS, _drawn_in
-from hbci_wheelchair.perception._posts import assumed_tops
+from hbci_wheelchair.geometry import NO_POINTS, _drawn_in, _nearest
+from hbci_wheelchair.perception._assumed import assumed_rests, assumed_tops
 from hbci_wheelchair.rules import Rule
 
 _ON_SLOPE = 0.3  # metres
@@ -42,9 +42,10 @@ class Placer:
         if findings is not self._findings:
             self._findings, self._aligned = findings, aligned(findings, pose.to_parent(returns))
             marks = pose.to_local(np.concatenate([NO_POINTS, *findings.obstacles.values()]))
-            if len(tops := assumed_tops(self._chair, returns, pose.to_local(findings.slow), marks)):
-                points, doubt = self._aligned.get(Rule.OVERHANG, (NO_POINTS, np.empty(0)))
-                self._aligned[Rule.OVERHANG] = np.append(points, pose.to_parent(tops)), np.pad(doubt, (0, len(tops)))
+            uncovered = pose.to_local(findings.slow)
+            standing = pose.to_local(findings.obstacles.get(Rule.OBSTACLE, NO_POINTS))
+            self._assume(Rule.OVERHANG, pose.to_parent(assumed_tops(self._chair, returns, uncovered, marks)))
+            self._assume(Rule.OBSTACLE, pose.to_parent(assumed_rests(self._chair, returns, uncovered, standing)))
         placed = {}
         for rule, (points, doubt) in self._aligned.items():
             points = pose.to_local(points)
@@ -53,6 +54,11 @@ class Placer:
             abreast = np.where(face_on, self._chair.front + 1j * points.imag, points)
             placed[rule] = points + _drawn_in(self._chair, abreast, doubt) - abreast
         return placed
+
+    def _assume(self, rule: Rule, more: np.ndarray) -> None:
+        if len(more):
+            points, doubt = self._aligned.get(rule, (NO_POINTS, np.empty(0)))
+            self._aligned[rule] = np.append(points, more), np.pad(doubt, (0, len(more)))
 
 
 def aligned(findings: Findings, returns: np.ndarray) -> dict[Rule, tuple[np.ndarray, np.ndarray]]:
@@ -78,13 +84,6 @@ def aligned(findings: Findings, returns: np.ndarray) -> dict[Rule, tuple[np.ndar
         right[right] = np.abs(returns[_nearest(points[right] - middle, returns - middle)] - points[right]) < _RIGHT
         found[rule] = points + errors[wall] * (placed & ~right), doubt * ~(placed | right)
     return found
-
-
-def _nearest(points: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """The index of the nearest of `others`, by the largest p · o − |o|² / 2."""
-    rows = np.array([points.real, points.imag, np.ones(len(points))], np.float32)
-    columns = np.array([others.real, others.imag, np.abs(others) ** 2 / -2], np.float32)
-    return np.asarray((rows.T @ columns).argmax(axis=1))
 
 
 def on_slope(points: np.ndarray, slope: np.ndarray, beyond: float) -> np.ndarray:

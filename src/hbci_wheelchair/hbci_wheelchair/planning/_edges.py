@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hbci_core.chair import Chair, Pose, wrap
-from hbci_wheelchair.perception._posts import lone
+from hbci_wheelchair.perception._assumed import lone
 from hbci_wheelchair.planning._path import pose_in_parent
 
 _REACH_AHEAD, _REACH_ASIDE = 2.5, 1.5  # metres from the footprint within which something is pulled up to
