@@ -82,8 +82,7 @@ def _hang_leaf(room: Room, hinge: float, angle: float) -> None:
         middle = hinge + offset * cmath.rect(1, angle)
         x, y, yaw = room.pose(middle.real, middle.imag, angle)
         solid = Solid("door_leaf", (x, y, (bottom + top) / 2), (length / 2, thickness / 2, (top - bottom) / 2), yaw)
-        room.home.solids.append(solid)
-        room.home.mapped.append(solid)
+        room.place(solid)
 
 
 def _build_hall(home: Home, length: float) -> None:

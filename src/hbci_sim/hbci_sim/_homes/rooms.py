@@ -46,7 +46,9 @@ class Room:
         return Solid.between(name, (first.real, last.real), (first.imag, last.imag), z, floor)
 
     def add(self, name: str, u: Span, v: Span, z: Span, floor: bool = False, mapped: bool = True) -> None:
-        solid = self.solid(name, u, v, z, floor)
+        self.place(self.solid(name, u, v, z, floor), mapped)
+
+    def place(self, solid: Solid, mapped: bool = True) -> None:
         self.home.solids.append(solid)
         if mapped:
             self.home.mapped.append(solid)
@@ -175,7 +177,7 @@ def terrace(room: Room) -> None:
         slope,
         floor=True,
     )
-    room.home.solids.append(ramp)
+    room.place(ramp, mapped=False)
     room.add("deck", (0, width), (top, depth), (0, rise), floor=True)
     for side, wall in ((middle - half, 0.0), (middle + half, width)):
         outwards = side + math.copysign(_EDGE, wall - side)
@@ -193,9 +195,7 @@ def terrace(room: Room) -> None:
 def _add_rail(room: Room, u: float, top: float) -> None:
     x, y, yaw = room.pose(u, top - _RAMP_LENGTH / 2, _AWAY)
     centre, half = (x, y, _RAIL_HEIGHT + _RAMP_LENGTH / 2 * RAMP_GRADIENT), (_RAMP_LENGTH / 2, _RAIL / 2, _RAIL / 2)
-    rail = Solid("handrail", centre, half, yaw, math.atan(RAMP_GRADIENT))
-    room.home.solids.append(rail)
-    room.home.mapped.append(rail)
+    room.place(Solid("handrail", centre, half, yaw, math.atan(RAMP_GRADIENT)))
     for v in np.linspace(_RAMP_FOOT, top - _RAIL, 3).tolist():
         height = _RAIL_HEIGHT + (v - _RAMP_FOOT) * RAMP_GRADIENT
         room.add("handrail", (u - _RAIL / 2, u + _RAIL / 2), (v, v + _RAIL), (0, height))

@@ -95,13 +95,13 @@ def find_doorways(chair: Chair, points: np.ndarray, reach: float, drops: np.ndar
     depth = np.logical_and.accumulate(sounded, axis=2).sum(axis=2).max(axis=1) * _BEYOND[0]
     good = np.minimum(*(wall.max(axis=1) for wall in walls)) < _ON_WALL
     left, right = (wall[:, :2].max(axis=1) < _ON_WALL / 2 for wall in walls)
-    leaves = [_has_leaf(field, spots + way * room * across, way * across) for way in (1, -1)]
+    jambs = [(spots + way * room * across, way * across) for way in (1, -1)]  # each, and the way on along its wall
+    leaves = [_has_leaf(field, jamb, outwards) for jamb, outwards in jambs]
     wide = 2 * room > _LONGEST_LEAF
     hung = ((left & leaves[1]) | (right & leaves[0])) & ~wide
     framed = (left & right) | hung
-    for way in (1, -1):  # neither jamb is a stool that the chair could as well go round
-        jambs = spots + way * room * across
-        good &= field.at(jambs[:, None] + way * across[:, None] * _ROUND_JAMB).min(axis=1) < _ON_WALL / 2
+    for jamb, outwards in jambs:  # neither is a stool that the chair could as well go round
+        good &= field.at(jamb[:, None] + outwards[:, None] * _ROUND_JAMB).min(axis=1) < _ON_WALL / 2
     on_ramp: np.ndarray = np.zeros(len(spots), bool)
     if len(drops):
         to_drop = distance_field(drops, -corner, corner, 2 * _CELL, 2 * _ON_WALL)
